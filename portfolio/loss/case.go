@@ -1,0 +1,73 @@
+package loss
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Case is all that an estimator may know about one portfolio on one day. Only
+// Losses, or Stated in its place, is needed. Estimators must not change it.
+type Case struct {
+	// Losses is the window of daily losses, oldest first.
+	Losses []float64
+	// Stated is a given law of the loss, in place of a window.
+	Stated Continuous
+	// History is every daily loss up to the window's last. Nil means the window.
+	History []float64
+	// Exposure returns the holdings behind the window. Nil means a single asset.
+	Exposure func() Exposure
+	// Horizon is the number of days that the loss runs over. Zero means 1.
+	Horizon int
+	// Seed keys the draws that all cases share, and Own those of this case alone.
+	Seed, Own Stream
+}
+
+// Market is the daily returns of some assets over one window.
+type Market struct {
+	// Returns has one column an asset.
+	Returns [][]float64
+	// Covariance is set when many portfolios share the market, so that their
+	// assets' scenarios are drawn once for all of them.
+	Covariance *mat.SymDense
+}
+
+// Exposure is a portfolio's weight on some of a market's assets.
+type Exposure struct {
+	Market  *Market
+	Assets  []int
+	Weights []float64
+}
+
+// Days returns the horizon in days.
+func (c Case) Days() int { return max(c.Horizon, 1) }
+
+// Holdings returns the exposure behind the window.
+func (c Case) Holdings() Exposure {
+	if c.Exposure != nil {
+		return c.Exposure()
+	}
+	return Exposure{Market: &Market{Returns: [][]float64{c.Losses}}, Assets: []int{0}, Weights: []float64{-1}}
+}
+
+// Validate reports a case that no estimator can answer.
+func (c Case) Validate() error {
+	if c.Stated != nil {
+		if mean, sd := c.Stated.Mean(), c.Stated.StdDev(); !finite(mean) || !finite(sd) || sd <= 0 {
+			return fmt.Errorf("the stated distribution has mean %v and standard deviation %v; both must be finite and the second positive", mean, sd)
+		}
+		return nil
+	}
+	if len(c.Losses) <= c.Days() {
+		return fmt.Errorf("a window of %d losses is too short for a horizon of %d; it must be longer than the horizon", len(c.Losses), c.Days())
+	}
+	for day, x := range c.Losses {
+		if !finite(x) {
+			return fmt.Errorf("loss %d of the window is %v; losses must be finite", day+1, x)
+		}
+	}
+	return nil
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -1,0 +1,141 @@
+package loss
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Estimator turns what is known about a loss into risk measures. It must be
+// safe for concurrent use, and draw random numbers only from the case's streams.
+type Estimator interface {
+	// Measures lists what the estimator can be asked for.
+	Measures() []Measure
+	// Estimate returns one estimate an ask, in order.
+	Estimate(ctx context.Context, c Case, asks []Ask) ([]Estimate, error)
+}
+
+// Batcher is an estimator that gains from seeing many cases at once. A case's
+// answer must not depend on the other cases.
+type Batcher interface {
+	Estimator
+	EstimateBatch(ctx context.Context, cases []Case, asks []Ask) []Answer
+}
+
+// Roller is an estimator with a short cut for one-day backtests.
+type Roller interface {
+	Estimator
+	// Roll sets values[a][i] to what Estimate gives for asks[a] on the window
+	// losses[i:i+window]. It returns false if it has no short cut for these inputs.
+	Roll(losses []float64, window int, asks []Ask, values [][]float64) bool
+}
+
+// Modeler is an estimator that can show the distribution it works from.
+type Modeler interface {
+	Estimator
+	Model(c Case, level Level) (Distribution, error)
+}
+
+// Estimate is a risk number and what is known about its quality and cost.
+type Estimate struct {
+	Value float64
+	// Interval covers the method's own sampling error 95% of the time, or holds
+	// its bounds. It is nil for a method without either.
+	Interval *Interval
+	// Note is a caution that the reader of the number should see.
+	Note string
+	Cost Cost
+}
+
+// Interval is a closed range.
+type Interval struct{ Lower, Upper float64 }
+
+// Cost is what an estimate used. A field that does not apply is zero.
+type Cost struct {
+	Samples int
+	// ESS is the effective size of a weighted sample, and MaxWeight its largest weight's share.
+	ESS, MaxWeight float64
+	Moments        int
+	// OracleCalls counts uses of the loader or its inverse, and GroverIterations
+	// Grover steps, both over all shots of the whole search.
+	OracleCalls, GroverIterations int64
+	// Qubits, Depth and the gate counts describe the deepest circuit.
+	Qubits                  int
+	Depth, Gates1Q, Gates2Q int64
+}
+
+// Answer is a case's estimates, or the reason why it has none.
+type Answer struct {
+	Estimates []Estimate
+	Err       error
+}
+
+// Check reports asks that are invalid or that the estimator lacks.
+func Check(e Estimator, asks []Ask) error {
+	measures := e.Measures()
+	for _, ask := range asks {
+		if err := ask.Validate(); err != nil {
+			return err
+		}
+		if !slices.Contains(measures, ask.Measure) {
+			return fmt.Errorf("this method has no %s; ask for one of %v", ask.Measure, measures)
+		}
+	}
+	return nil
+}
+
+// EstimateAll answers every case, as one batch if the estimator can. An answer
+// that is incomplete or not finite becomes an error, so one failed case neither
+// stops the others nor passes silently.
+func EstimateAll(ctx context.Context, e Estimator, cases []Case, asks []Ask) []Answer {
+	var answers []Answer
+	if batcher, ok := e.(Batcher); ok {
+		answers = batcher.EstimateBatch(ctx, cases, asks)
+	} else {
+		answers = make([]Answer, len(cases))
+		for i, c := range cases {
+			if answers[i].Err = ctx.Err(); answers[i].Err == nil {
+				answers[i].Estimates, answers[i].Err = e.Estimate(ctx, c, asks)
+			}
+		}
+	}
+	for i, answer := range answers {
+		if err := answer.check(len(asks)); err != nil {
+			answers[i] = Answer{Err: err}
+		}
+	}
+	return answers
+}
+
+func (a Answer) check(asks int) error {
+	if a.Err != nil {
+		return a.Err
+	}
+	if len(a.Estimates) != asks {
+		return fmt.Errorf("the method gave %d estimates for %d asks", len(a.Estimates), asks)
+	}
+	for _, e := range a.Estimates {
+		if !finite(e.Value) || e.Interval != nil && (!finite(e.Interval.Lower) || !finite(e.Interval.Upper)) {
+			return errors.New("the method gave a number that is not finite")
+		}
+	}
+	return nil
+}
+
+// Exact returns the measures of a distribution as estimates.
+func Exact(d Distribution, asks []Ask) []Estimate {
+	estimates := make([]Estimate, len(asks))
+	for i, ask := range asks {
+		estimates[i].Value = ask.Of(d)
+	}
+	return estimates
+}
+
+// AddNote appends a caution to the estimate's note.
+func (e *Estimate) AddNote(note string) {
+	if e.Note != "" && note != "" {
+		e.Note += "; "
+	}
+	e.Note += note
+}

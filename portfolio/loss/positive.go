@@ -1,0 +1,97 @@
+package loss
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// LogNormal is the law of exp(Mu + Sigma·Z), with Sigma > 0.
+type LogNormal struct{ Mu, Sigma float64 }
+
+// Mean implements [Distribution].
+func (d LogNormal) Mean() float64 { return math.Exp(d.Mu + d.Sigma*d.Sigma/2) }
+
+// StdDev implements [Distribution].
+func (d LogNormal) StdDev() float64 { return d.Mean() * math.Sqrt(math.Expm1(d.Sigma*d.Sigma)) }
+
+// Survival implements [Distribution].
+func (d LogNormal) Survival(x float64) float64 { return Normal(d).Survival(math.Log(max(x, 0))) }
+
+// Quantile implements [Distribution].
+func (d LogNormal) Quantile(p float64) float64 { return math.Exp(Normal(d).Quantile(p)) }
+
+// Excess implements [Distribution].
+func (d LogNormal) Excess(x float64) float64 {
+	z := (math.Log(max(x, 0)) - d.Mu) / d.Sigma
+	return d.Mean()*phiAbove(z-d.Sigma) - x*phiAbove(z)
+}
+
+// Density implements [Continuous].
+func (d LogNormal) Density(x float64) float64 {
+	if x <= 0 {
+		return 0
+	}
+	return Normal(d).Density(math.Log(x)) / x
+}
+
+// Draw implements [Continuous].
+func (d LogNormal) Draw(r *rand.Rand) float64 { return math.Exp(Normal(d).Draw(r)) }
+
+// Moment implements [Continuous]. It integrates over Z, because the binomial
+// sum of raw moments cancels to noise when Sigma is small.
+func (d LogNormal) Moment(k int) float64 {
+	const step = 0.125
+	sd, sum := math.Sqrt(math.Expm1(d.Sigma*d.Sigma)), 0.0
+	for z := -14.0; z < 14+float64(k)*d.Sigma; z += step {
+		sum += step * phi(z) * math.Pow(math.Expm1(d.Sigma*z-d.Sigma*d.Sigma/2)/sd, float64(k))
+	}
+	if math.IsNaN(sum) {
+		return math.Inf(1)
+	}
+	return sum
+}
+
+// Gamma is the gamma law with a positive Shape and Rate.
+type Gamma struct{ Shape, Rate float64 }
+
+// Mean implements [Distribution].
+func (d Gamma) Mean() float64 { return d.Shape / d.Rate }
+
+// StdDev implements [Distribution].
+func (d Gamma) StdDev() float64 { return math.Sqrt(d.Shape) / d.Rate }
+
+// Survival implements [Distribution].
+func (d Gamma) Survival(x float64) float64 {
+	if x <= 0 {
+		return 1
+	}
+	return mathext.GammaIncRegComp(d.Shape, d.Rate*x)
+}
+
+// Quantile implements [Distribution].
+func (d Gamma) Quantile(p float64) float64 { return mathext.GammaIncRegInv(d.Shape, p) / d.Rate }
+
+// Excess implements [Distribution].
+func (d Gamma) Excess(x float64) float64 {
+	return d.Mean()*Gamma{Shape: d.Shape + 1, Rate: d.Rate}.Survival(x) - x*d.Survival(x)
+}
+
+// Density implements [Continuous].
+func (d Gamma) Density(x float64) float64 { return distuv.Gamma{Alpha: d.Shape, Beta: d.Rate}.Prob(x) }
+
+// Draw implements [Continuous].
+func (d Gamma) Draw(r *rand.Rand) float64 {
+	return distuv.Gamma{Alpha: d.Shape, Beta: d.Rate, Src: r}.Rand()
+}
+
+// Moment implements [Continuous], by m(j + 1) = j·(m(j)/√shape + m(j − 1)).
+func (d Gamma) Moment(k int) float64 {
+	moment, next := 1.0, 0.0
+	for j := 1; j <= k; j++ {
+		moment, next = next, float64(j)*(next/math.Sqrt(d.Shape)+moment)
+	}
+	return moment
+}
