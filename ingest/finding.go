@@ -1,0 +1,120 @@
+package ingest
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tailrisk/tailrisk/data"
+)
+
+// Finding is a row, or a run of rows, that was dropped, filled, adjusted or doubted.
+type Finding struct {
+	Symbol  string    // empty if it concerns no one symbol
+	Date    data.Date // the first of a run
+	Undated bool      // it concerns no one date
+	Kind    string    // one of those listed in docs/data.md
+	Detail  string
+	Warn    bool // it touches the result
+}
+
+// String returns the finding as one line for a person.
+func (f Finding) String() string {
+	subject := f.Symbol
+	if !f.Undated {
+		subject = strings.TrimSpace(subject + " " + f.Date.String())
+	}
+	if subject == "" {
+		return f.Detail
+	}
+	return subject + ": " + f.Detail
+}
+
+const (
+	kindSkipped    = "skipped"
+	kindSplit      = "split_adjusted"
+	kindLargeMove  = "large_move"
+	kindLongGap    = "long_gap"
+	kindAssumed    = "assumed"
+	kindBadRow     = "bad_row"
+	kindBadPrice   = "bad_price"
+	kindIgnored    = "action_ignored"
+	kindStale      = "stale"
+	kindDropped    = "date_dropped"
+	kindFilled     = "filled"
+	kindNoPrice    = "missing_price"
+	kindZeroVolume = "zero_volume"
+	kindAction     = "action_applied"
+	kindRepeat     = "repeated_date"
+)
+
+// gravity orders the kinds, so that the first few warnings are the ones to read.
+var gravity = []string{kindSkipped, kindSplit, kindLargeMove, kindLongGap, kindAssumed, kindBadRow, kindBadPrice,
+	kindIgnored, kindStale, kindDropped, kindFilled, kindNoPrice, kindZeroVolume, kindAction, kindRepeat}
+
+type findings []Finding
+
+func (f *findings) warn(symbol string, date data.Date, kind, format string, args ...any) {
+	*f = append(*f, Finding{Symbol: symbol, Date: date, Kind: kind, Detail: fmt.Sprintf(format, args...), Warn: true})
+}
+
+func (f *findings) note(symbol string, date data.Date, kind, format string, args ...any) {
+	*f = append(*f, Finding{Symbol: symbol, Date: date, Kind: kind, Detail: fmt.Sprintf(format, args...)})
+}
+
+func (f *findings) warnUndated(symbol, kind, format string, args ...any) {
+	*f = append(*f, Finding{Symbol: symbol, Undated: true, Kind: kind, Detail: fmt.Sprintf(format, args...), Warn: true})
+}
+
+// muteBefore stops warning of what happened to a symbol before its aligned history starts.
+func (f findings) muteBefore(starts map[string]data.Date) {
+	for i, finding := range f {
+		if start, cut := starts[finding.Symbol]; cut && !finding.Undated && finding.Date < start {
+			f[i].Warn = false
+		}
+	}
+}
+
+// sorted returns the findings by gravity, and within a kind the latest first.
+func (f findings) sorted() []Finding {
+	slices.SortStableFunc(f, func(a, b Finding) int {
+		return cmp.Or(slices.Index(gravity, a.Kind)-slices.Index(gravity, b.Kind), cmp.Compare(b.Date, a.Date), cmp.Compare(a.Symbol, b.Symbol))
+	})
+	return f
+}
+
+// eachRun calls found with the bounds [from, to) of each run of positions below n that have the property.
+func eachRun(n int, has func(i int) bool, found func(from, to int)) {
+	for from := 0; from < n; from++ {
+		to := from
+		for to < n && has(to) {
+			to++
+		}
+		if to > from {
+			found(from, to)
+		}
+		from = to
+	}
+}
+
+// through describes the rest of a run of n rows or days.
+func through(n int, last data.Date) string {
+	if n == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" (%d days, to %v)", n, last)
+}
+
+// listOf names the first few of some things.
+func listOf[T ~string](names []T) string {
+	const most = 20
+	var shown []string
+	for _, name := range names[:min(len(names), most)] {
+		shown = append(shown, fmt.Sprintf("%.40s", name))
+	}
+	if len(names) > most {
+		shown = append(shown, fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return strings.Join(shown, ", ")
+}

@@ -1,0 +1,161 @@
+package table
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tailrisk/tailrisk/ingest/internal/spell"
+	"github.com/tailrisk/tailrisk/ingest/internal/yahoo"
+)
+
+// readJSON finds the table in a JSON document, or in JSON lines. A row's line
+// is its position, counted as if the table were CSV with one header row.
+func readJSON(text string) (*Table, error) {
+	documents, err := decodeJSON(text)
+	if err != nil {
+		return nil, err
+	}
+	var root any = documents
+	if len(documents) == 1 {
+		root = documents[0]
+	}
+	var cells [][]string
+	if object, _ := root.(map[string]any); object["chart"] != nil {
+		cells, err = yahoo.Table([]byte(text))
+	} else if cells, err = findTable(root); err == nil && cells == nil {
+		err = fmt.Errorf("the JSON holds no list of records; it begins %.120q", text)
+	}
+	rows := make([]Row, len(cells))
+	for i := range cells {
+		rows[i] = Row{i + 1, cells[i]}
+	}
+	return ofRows(rows), err
+}
+
+func decodeJSON(text string) (documents []any, err error) {
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.UseNumber()
+	for {
+		var document any
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return documents, nil
+		} else if err != nil {
+			return nil, damaged("JSON", err)
+		}
+		documents = append(documents, document)
+	}
+}
+
+// findTable returns the table at or below a value, or nil. It may be a list of
+// objects or of lists, or an object keyed by date or by column.
+func findTable(value any) ([][]string, error) {
+	switch value := value.(type) {
+	case []any:
+		return listTable(value)
+	case map[string]any:
+		if names, ok := value["columns"].([]any); ok {
+			rows, _ := value["data"].([]any)
+			return listTable(append([]any{names}, rows...))
+		}
+		if records := recordsByDate(value); records != nil {
+			return listTable(records)
+		}
+		return onlyTable(value)
+	}
+	return nil, nil
+}
+
+func onlyTable(object map[string]any) (found [][]string, err error) {
+	var keys []string
+	for _, key := range slices.Sorted(maps.Keys(object)) {
+		cells, err := findTable(object[key])
+		if err != nil {
+			return nil, err
+		}
+		if cells != nil {
+			found, keys = cells, append(keys, key)
+		}
+	}
+	if len(keys) > 1 {
+		return nil, fmt.Errorf("the JSON holds several tables (%q and %q); save each as a file of its own", keys[0], keys[1])
+	}
+	return found, nil
+}
+
+// recordsByDate turns {date: {column: value}} or {column: {date: value}} into records.
+func recordsByDate(object map[string]any) (records []any) {
+	byDate := map[string]map[string]any{}
+	for outer, value := range object {
+		inner, _ := value.(map[string]any)
+		_, dated := spell.ParseStamp(outer)
+		for key, cell := range inner {
+			date, column := outer, key
+			if !dated {
+				date, column = key, outer
+			}
+			if _, nested := cell.(map[string]any); nested {
+				return nil
+			}
+			if byDate[date] == nil {
+				if _, ok := spell.ParseStamp(date); !ok {
+					return nil
+				}
+				byDate[date] = map[string]any{"date": date}
+			}
+			byDate[date][column] = cell
+		}
+	}
+	for _, date := range slices.Sorted(maps.Keys(byDate)) {
+		records = append(records, byDate[date])
+	}
+	return records
+}
+
+func listTable(list []any) (cells [][]string, err error) {
+	keys := map[string]bool{}
+	for _, item := range list {
+		object, _ := item.(map[string]any)
+		for key := range object {
+			keys[key] = true
+		}
+	}
+	if err := checkShape(int64(len(list)), int64(len(keys))); err != nil {
+		return nil, err
+	}
+	names := slices.Sorted(maps.Keys(keys))
+	if len(names) > 0 {
+		cells = append(cells, names)
+	}
+	for _, item := range list {
+		var row []string
+		switch item := item.(type) {
+		case map[string]any:
+			for _, name := range names {
+				row = append(row, jsonText(item[name]))
+			}
+		case []any:
+			for _, value := range item {
+				row = append(row, jsonText(value))
+			}
+		default:
+			return nil, nil
+		}
+		cells = append(cells, row)
+	}
+	return cells, nil
+}
+
+func jsonText(value any) string {
+	switch value := value.(type) {
+	case string:
+		return trim(value)
+	case json.Number:
+		return string(value)
+	}
+	return ""
+}

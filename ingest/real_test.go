@@ -1,0 +1,66 @@
+//go:build integration
+
+package ingest_test
+
+import (
+	"encoding/csv"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/tailrisk/tailrisk/ingest"
+)
+
+func realPath(t *testing.T, name string) string {
+	t.Helper()
+	folder := os.Getenv("TAILRISK_DATA")
+	if folder == "" {
+		t.Fatal("set TAILRISK_DATA to the folder of real data")
+	}
+	return filepath.Join(folder, name)
+}
+
+// formats.tsv has a row for each symbol of each vendor's file: what reading it must give.
+func TestVendorFiles(t *testing.T) {
+	text, err := os.ReadFile(realPath(t, "formats.tsv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	reader := csv.NewReader(strings.NewReader(string(text)))
+	reader.Comma = '\t'
+	rows, err := reader.ReadAll()
+	if err != nil || len(rows) < 2 {
+		t.Fatalf("formats.tsv: %d rows, error %v", len(rows), err)
+	}
+	for _, row := range rows[1:] {
+		t.Run(row[0]+" "+row[1], func(t *testing.T) {
+			quotes, err := ingest.Read(t.Context(), []string{realPath(t, row[0])}, ingest.Options{Splits: ingest.KeepSplits})
+			if message, ok := strings.CutPrefix(row[7], "ERROR: "); ok {
+				if err == nil || !strings.Contains(err.Error(), message) {
+					t.Fatalf("want the error %q, got %v", message, err)
+				}
+				return
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer quotes.Release()
+			series := quotes.Series[0] // the only series of a file may go by another label
+			for _, s := range quotes.Series {
+				if s.Symbol == row[1] {
+					series = s
+				}
+			}
+			first, last := series.Bars.At(0), series.Bars.At(series.Bars.Len()-1)
+			firstPrice, _ := strconv.ParseFloat(row[4], 64)
+			lastPrice, _ := strconv.ParseFloat(row[6], 64)
+			want := fmt.Sprintln(row[2], row[3], firstPrice, row[5], lastPrice, row[7])
+			if got := fmt.Sprintln(series.Bars.Len(), first.Date, first.Price, last.Date, last.Price, series.PriceColumn); got != want {
+				t.Errorf("%s:\nwant %sgot  %s", series.Symbol, want, got)
+			}
+		})
+	}
+}

@@ -1,0 +1,158 @@
+package ingest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tailrisk/tailrisk/data"
+	"github.com/tailrisk/tailrisk/ingest/internal/spell"
+	"github.com/tailrisk/tailrisk/ingest/internal/table"
+)
+
+// records is a table of holdings, forecasts or actions: one header, and the rows below it.
+type records struct {
+	*table.Table
+	header header
+	rows   []table.Row
+	input  Input
+}
+
+// readRecords reads the only table in a file that has a header that fits. If none has, it says what is needed.
+func readRecords(ctx context.Context, path string, fits func(header) bool, needed string) (*records, error) {
+	file, err := table.Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	var (
+		r       *records
+		closest table.Row
+	)
+	for _, t := range file.Tables {
+		head, err := t.Head(ctx, headRows)
+		if err != nil {
+			return nil, err
+		}
+		at := slices.IndexFunc(head, func(row table.Row) bool { return fits(headerOf(row)) })
+		switch {
+		case at == absent:
+			closest = slices.MaxFunc(append(head, closest), func(a, b table.Row) int { return filled(a) - filled(b) })
+		case r != nil:
+			return nil, fmt.Errorf("%s and %s both have %s; save the one that you mean as a file of its own", r.Place, t.Place, needed)
+		default:
+			r = &records{Table: t, header: headerOf(head[at]), input: Input{path, file.SHA256}}
+		}
+	}
+	if r == nil {
+		return nil, fmt.Errorf("%s: the header must have %s, but line %d has %v", path, needed, closest.Line, headerOf(closest))
+	}
+	return r, r.readRows(ctx)
+}
+
+// readRows keeps the rows below the header, but not comments, repeats of the header, or notes at the foot.
+func (r *records) readRows(ctx context.Context) error {
+	for row, err := range r.Rows(ctx) {
+		if err != nil {
+			return err
+		}
+		if row.Line > r.header.Line && !isComment(row) && !slices.Equal(row.Cells, r.header.Cells) {
+			r.rows = append(r.rows, row.Clone())
+		}
+	}
+	for len(r.rows) > 0 && isNote(r.rows[len(r.rows)-1]) {
+		r.rows = r.rows[:len(r.rows)-1]
+	}
+	if len(r.rows) == 0 {
+		return fmt.Errorf("%s has a header but no rows; add some", r.Place)
+	}
+	columns := len(r.header.Cells)
+	for _, row := range r.rows {
+		if len(row.Cells) > columns && filled(table.Row{Cells: row.Cells[columns:]}) > 0 {
+			return r.errorAt(row, "the row has %d cells for %d columns; put quotes around any cell that holds a %q", len(row.Cells), columns, r.Separator)
+		}
+	}
+	return nil
+}
+
+func isComment(row table.Row) bool {
+	first := row.Cell(0)
+	return first != "" && first[0] == '#' && !spell.Blank(first)
+}
+
+// isNote reports whether a row is prose, or a rule, and not a record that lacks its numbers.
+func isNote(row table.Row) bool {
+	const wordsOfProse = 3
+	words := 0
+	for _, cell := range row.Cells {
+		if _, _, number := spell.Point.Fraction(cell); number || spell.IsNumber(cell) {
+			return false
+		}
+		words = max(words, len(strings.Fields(cell)))
+	}
+	first := row.Cell(0)
+	return !isDate(first) && (words >= wordsOfProse || strings.Contains(first, ": ") || strings.HasSuffix(first, ":") || first != "" && plain(first) == "")
+}
+
+var totalLabels = headings(`total totals grandtotal subtotal sum accounttotal portfoliototal average summe gesamt`)
+
+func isTotal(cell string) bool { return slices.Contains(totalLabels, plain(cell)) }
+
+func (r *records) errorAt(row table.Row, format string, args ...any) error {
+	return fmt.Errorf("%s line %d: %s", r.Place, row.Line, fmt.Sprintf(format, args...))
+}
+
+// refuseTwins returns an error if another column has the heading of one of these.
+func (r *records) refuseTwins(columns ...int) error {
+	for _, column := range columns {
+		if twin := r.header.twin(column); twin != absent {
+			return r.errorAt(r.header.Row, "columns %d and %d are both called %s; rename or remove one", column+1, twin+1, r.header.Cell(column))
+		}
+	}
+	return nil
+}
+
+// decimal works out the decimal mark from some columns, or if they do not show it, from all.
+func (r *records) decimal(columns ...int) (spell.Decimal, error) {
+	var own, all spell.Decimals
+	for _, row := range r.rows {
+		for column, cell := range row.Cells {
+			if all.See(cell); slices.Contains(columns, column) {
+				own.See(cell)
+			}
+		}
+	}
+	if mark, err := own.Mark(';'); err == nil {
+		return mark, nil
+	}
+	mark, err := all.Mark(r.Separator)
+	if err != nil {
+		return 0, fmt.Errorf("%s: %w", r.Place, err)
+	}
+	return mark, nil
+}
+
+// dates reads a column of dates, one for each row.
+func (r *records) dates(column int, order DateOrder) ([]data.Date, error) {
+	var seen spell.Dates
+	stamps := make([]spell.Stamp, len(r.rows))
+	for i, row := range r.rows {
+		var ok bool
+		if stamps[i], ok = spell.ParseStamp(row.Cell(column)); !ok {
+			return nil, r.errorAt(row, "%.40q is not a date; write it as YYYY-MM-DD", row.Cell(column))
+		}
+		seen.See(stamps[i], row.Cell(column))
+	}
+	calendar, err := seen.Calendar(spell.Order(order))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", r.Place, err)
+	}
+	dates := make([]data.Date, len(r.rows))
+	for i, row := range r.rows {
+		var ok bool
+		if dates[i], ok = calendar.Date(stamps[i]); !ok {
+			return nil, r.errorAt(row, "%s is not written in the order of the other dates; correct it", row.Cell(column))
+		}
+	}
+	return dates, nil
+}
