@@ -1,0 +1,154 @@
+// Package amplitude estimates the probability a = sin²θ with which a quantum
+// circuit gives a hit, from shots alone. After k Grover steps the probability
+// is sin²((2k + 1)θ), so the error falls with the inverse of the cost and not
+// with its square root.
+//
+// An estimate is a [Run]: [Finish] takes it to its goal, and a caller who only
+// needs to know on which side of a threshold a lies can stop it sooner.
+package amplitude
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
+
+// Source is a device or a simulator that runs one preparation and its Grover steps.
+type Source interface {
+	// Hits runs so many Grover steps, shots times over, and counts the hits.
+	Hits(steps, shots int) (int, error)
+}
+
+// Goal asks for an interval no wider than 2·Epsilon, and an estimate within
+// Epsilon of all of it, that misses the amplitude with a chance of at most Alpha.
+type Goal struct{ Epsilon, Alpha float64 }
+
+// Estimate is an amplitude and its confidence interval.
+type Estimate struct{ Value, Lower, Upper float64 }
+
+// Run is an estimate in progress.
+type Run interface {
+	// Refine takes some more shots. It does nothing once the run is done.
+	Refine() error
+	// Estimate returns what is known so far; at first, the interval [0, 1].
+	Estimate() Estimate
+	// Done says that the goal is met, or that the run can do no more.
+	Done() bool
+}
+
+// Finish refines a run until it is done.
+func Finish(run Run) (Estimate, error) {
+	for !run.Done() {
+		if err := run.Refine(); err != nil {
+			return Estimate{}, err
+		}
+	}
+	return run.Estimate(), nil
+}
+
+const (
+	// minEpsilon keeps (2k + 1)θ accurate in floating point.
+	minEpsilon = 1e-13
+	minAlpha   = 1e-12
+	// MaxShots is the most shots that can be asked for at a time.
+	MaxShots = 1_000_000
+)
+
+func (g Goal) validate(shots int) error {
+	switch {
+	case !(g.Epsilon >= minEpsilon):
+		return fmt.Errorf("an amplitude cannot be estimated to %.3g, only to %v; use a larger epsilon", g.Epsilon, minEpsilon)
+	case shots < 0 || shots > MaxShots:
+		return fmt.Errorf("%d shots are out of range; use from 1 to %d", shots, MaxShots)
+	}
+	return validateAlpha(g.Alpha)
+}
+
+func validateAlpha(alpha float64) error {
+	if !(alpha >= minAlpha && alpha < 1) {
+		return fmt.Errorf("alpha %v is out of range; use at least %v and less than 1", alpha, minAlpha)
+	}
+	return nil
+}
+
+// progress is the part of a run that every method shares.
+type progress struct {
+	goal     Goal
+	estimate Estimate
+	done     bool
+}
+
+func start(goal Goal) progress { return progress{goal: goal, estimate: Estimate{0.5, 0, 1}} }
+
+func (p *progress) Estimate() Estimate { return p.estimate }
+func (p *progress) Done() bool         { return p.done }
+
+// record keeps an estimate, and ends the run if its interval is narrow enough.
+func (p *progress) record(e Estimate) {
+	if p.done = e.Upper-e.Lower <= 2*p.goal.Epsilon; p.done {
+		e.Value = min(max(e.Value, e.Upper-p.goal.Epsilon), e.Lower+p.goal.Epsilon)
+	}
+	p.estimate = e
+}
+
+// angleWanted returns the half-width in θ that meets the goal wherever in the
+// present interval the amplitude is.
+func (p *progress) angleWanted() float64 {
+	steepest := min(max(0.5, p.estimate.Lower), p.estimate.Upper)
+	return p.goal.Epsilon / (2 * math.Sqrt(steepest*(1-steepest)))
+}
+
+// Angles are kept in quarter turns, so that 0 is the amplitude 0, and 1 is 1.
+const quarterTurn = math.Pi / 2
+
+func amplitudeAt(angle float64) float64 {
+	sin := math.Sin(angle * quarterTurn)
+	return sin * sin
+}
+
+func angleOf(amplitude float64) float64 { return math.Asin(math.Sqrt(amplitude)) / quarterTurn }
+
+func estimateAt(angle, lower, upper float64) Estimate {
+	lower, upper = max(lower, 0), min(upper, 1)
+	return Estimate{amplitudeAt(min(max(angle, lower), upper)), amplitudeAt(lower), amplitudeAt(upper)}
+}
+
+func checkedHits(source Source, steps, shots int) (int, error) {
+	hits, err := source.Hits(steps, shots)
+	if err == nil && (hits < 0 || hits > shots) {
+		err = fmt.Errorf("the source gave %d hits in %d shots", hits, shots)
+	}
+	return hits, err
+}
+
+// likelihoodDrop returns how far below its maximum the log-likelihood is at the
+// ends of an interval. Wilks's χ² limit alone covers too seldom with a handful
+// of shots and a rule that stops on a narrow interval; the margin makes up for it.
+func likelihoodDrop(alpha float64) float64 {
+	const margin = 0.7
+	z := mathext.NormalQuantile(alpha / 2)
+	return z*z/2 + margin
+}
+
+// maximise finds the peak of f in [low, high] by golden section.
+func maximise(f func(float64) float64, low, high float64, iterations int) (at, peak float64) {
+	const golden = math.Phi - 1
+	left, right := high-golden*(high-low), low+golden*(high-low)
+	atLeft, atRight := f(left), f(right)
+	for range iterations {
+		if atLeft > atRight {
+			high, right, atRight = right, left, atLeft
+			left = high - golden*(high-low)
+			atLeft = f(left)
+		} else {
+			low, left, atLeft = left, right, atRight
+			right = low + golden*(high-low)
+			atRight = f(right)
+		}
+	}
+	if atLeft > atRight {
+		return left, atLeft
+	}
+	return right, atRight
+}

@@ -1,0 +1,146 @@
+// Package circuit builds quantum circuits from six gates, simulates them with
+// or without noise, counts their resources and writes them as OpenQASM 2.
+//
+// Qubit 0 is the lowest bit of a basis state's number.
+package circuit
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+	"sync"
+)
+
+// Kind names a gate.
+type Kind uint8
+
+// The gates. RY(θ) is exp(−iθY/2) and RZ(θ) is exp(−iθZ/2).
+const (
+	H Kind = iota
+	X
+	Z
+	RY
+	RZ
+	CX
+)
+
+// maxWidth bounds a circuit's qubits. Far fewer can be simulated.
+const maxWidth = 128
+
+// Gate acts on its Target. Only CX has a Control, and only RY and RZ an Angle.
+type Gate struct {
+	Kind            Kind
+	Target, Control int
+	Angle           float64
+}
+
+func (g Gate) qubits() (low, high int) {
+	if g.Kind == CX {
+		return min(g.Target, g.Control), max(g.Target, g.Control)
+	}
+	return g.Target, g.Target
+}
+
+func (g Gate) validate() error {
+	low, high := g.qubits()
+	if g.Kind > CX || low < 0 || high >= maxWidth || g.Kind == CX && low == high || !(math.Abs(g.Angle) <= math.MaxFloat64) {
+		return fmt.Errorf("gate %+v needs a known kind, distinct qubits from 0 to %d and a finite angle", g, maxWidth-1)
+	}
+	return nil
+}
+
+// Circuit is a sequence of gates that never changes. Circuits share their
+// parts, so a million repetitions take no more memory than one.
+type Circuit struct {
+	// A circuit is its gates or its parts, so many times, forwards or inverted.
+	gates    []Gate
+	parts    []*Circuit
+	times    int
+	inverted bool
+
+	width int
+	err   error
+
+	measured sync.Once
+	size     footprint
+}
+
+// New returns the circuit of some gates. [Circuit.Err] reports a bad one.
+func New(gates ...Gate) *Circuit {
+	width := 0
+	for _, g := range gates {
+		if err := g.validate(); err != nil {
+			return &Circuit{err: err}
+		}
+		_, high := g.qubits()
+		width = max(width, high+1)
+	}
+	return &Circuit{gates: slices.Clone(gates), times: 1, width: width}
+}
+
+// Join returns the circuit that runs the parts in order.
+func Join(parts ...*Circuit) *Circuit {
+	joined := &Circuit{parts: slices.Clone(parts), times: 1}
+	for _, part := range parts {
+		joined.width, joined.err = max(joined.width, part.width), cmp.Or(joined.err, part.err)
+	}
+	return joined
+}
+
+// Repeat returns the circuit that runs c so many times.
+func (c *Circuit) Repeat(times int) *Circuit {
+	if times < 0 {
+		return &Circuit{err: fmt.Errorf("a circuit cannot be repeated %d times", times)}
+	}
+	repeated := Join(c)
+	repeated.times = times
+	return repeated
+}
+
+// Inverse returns the circuit that undoes c.
+func (c *Circuit) Inverse() *Circuit {
+	inverse := Join(c)
+	inverse.inverted = true
+	return inverse
+}
+
+// Qubits returns one more than the highest qubit that the circuit names.
+func (c *Circuit) Qubits() int { return c.width }
+
+// Err reports the first mistake made in building the circuit. Such a circuit
+// can be neither run nor written.
+func (c *Circuit) Err() error { return c.err }
+
+// Gates yields every gate in order, repetitions included.
+func (c *Circuit) Gates() iter.Seq[Gate] {
+	return func(yield func(Gate) bool) { c.walk(false, yield) }
+}
+
+func (c *Circuit) walk(inverted bool, yield func(Gate) bool) bool {
+	inverted = inverted != c.inverted
+	nth := func(i, n int) int {
+		if inverted {
+			return n - 1 - i
+		}
+		return i
+	}
+	for range c.times {
+		for i := range c.gates {
+			g := c.gates[nth(i, len(c.gates))]
+			if inverted {
+				g.Angle = -g.Angle
+			}
+			if !yield(g) {
+				return false
+			}
+		}
+		for i := range c.parts {
+			if !c.parts[nth(i, len(c.parts))].walk(inverted, yield) {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,45 @@
+package circuit
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strconv"
+)
+
+// maxWrittenGates keeps a file under about 400 MB.
+const maxWrittenGates = 10_000_000
+
+// WriteQASM writes the circuit as OpenQASM 2, on one register q whose qubit i
+// is finally measured into bit i of c. Angles are plain decimals that read back
+// exactly. A circuit of more than ten million gates is refused.
+func (c *Circuit) WriteQASM(w io.Writer) error {
+	if c.err != nil {
+		return c.err
+	}
+	if size := c.Resources(); size.Gates1Q+size.Gates2Q > maxWrittenGates {
+		return fmt.Errorf("the circuit has %d gates, and at most %d are written; use fewer qubits or Grover steps", size.Gates1Q+size.Gates2Q, maxWrittenGates)
+	}
+	out := bufio.NewWriter(w)
+	fmt.Fprintf(out, "OPENQASM 2.0;\ninclude \"qelib1.inc\";\nqreg q[%d];\ncreg c[%[1]d];\n", max(c.width, 1))
+	for g := range c.Gates() {
+		if _, err := fmt.Fprintln(out, g.qasm()); err != nil {
+			return err
+		}
+	}
+	for qubit := range c.width {
+		fmt.Fprintf(out, "measure q[%d] -> c[%[1]d];\n", qubit)
+	}
+	return out.Flush()
+}
+
+func (g Gate) qasm() string {
+	name := [...]string{H: "h", X: "x", Z: "z", RY: "ry", RZ: "rz", CX: "cx"}[g.Kind]
+	switch g.Kind {
+	case CX:
+		return fmt.Sprintf("cx q[%d],q[%d];", g.Control, g.Target)
+	case RY, RZ:
+		return fmt.Sprintf("%s(%s) q[%d];", name, strconv.FormatFloat(g.Angle, 'f', -1, 64), g.Target)
+	}
+	return fmt.Sprintf("%s q[%d];", name, g.Target)
+}
