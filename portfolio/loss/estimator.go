@@ -31,7 +31,17 @@ type Roller interface {
 	Roll(losses []float64, window int, asks []Ask, values [][]float64) bool
 }
 
-// Modeler is an estimator that can show the distribution it works from.
+// Explainer is an estimator that can say where its VaR and ES come from.
+type Explainer interface {
+	Estimator
+	// Marginals returns, for each ask, the risk that one more unit of each holding
+	// would add. Times the weights, they sum to the estimate. The error is
+	// [errors.ErrUnsupported] if the estimator turns out to have none.
+	Marginals(ctx context.Context, c Case, asks []Ask) ([][]float64, error)
+}
+
+// Modeler is an estimator that can show the distribution it works from. The
+// error is [errors.ErrUnsupported] if it turns out to have none.
 type Modeler interface {
 	Estimator
 	Model(c Case, level Level) (Distribution, error)

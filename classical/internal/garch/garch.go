@@ -1,0 +1,121 @@
+// Package garch fits the GARCH(1,1) model of Bollerslev, with the asymmetry of
+// Glosten, Jagannathan and Runkle, by Gaussian quasi-maximum likelihood.
+package garch
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+)
+
+// Model is the recursion h' = Omega + (Alpha + Gamma·[e > 0])·e² + Beta·h on
+// the shocks e = loss − Mean.
+type Model struct{ Mean, Omega, Alpha, Gamma, Beta float64 }
+
+// Next returns tomorrow's variance from today's and today's shock.
+func (m Model) Next(variance, shock float64) float64 {
+	if shock > 0 {
+		return m.Omega + (m.Alpha+m.Gamma)*shock*shock + m.Beta*variance
+	}
+	return m.Omega + m.Alpha*shock*shock + m.Beta*variance
+}
+
+// Persistence is below 1 for a model whose variance reverts to a mean.
+func (m Model) Persistence() float64 { return m.Alpha + m.Gamma/2 + m.Beta }
+
+// Terms says which optional parameters are fitted; the others are zero.
+type Terms struct{ Mean, Asymmetry bool }
+
+// Fit returns the likeliest stationary model and its log-likelihood. It works
+// on losses scaled to a mean square of 1, so their units do not matter.
+func Fit(losses []float64, terms Terms) (Model, float64, error) {
+	n := float64(len(losses))
+	unit := floats.Norm(losses, 2) / math.Sqrt(n)
+	if !(unit > 0) {
+		return Model{}, 0, errors.New("the losses never vary")
+	}
+	scaled := floats.ScaleTo(make([]float64, len(losses)), 1/unit, losses)
+	objective := func(gradient, x []float64) float64 {
+		value, slope := deviance(terms.model(x), scaled)
+		terms.chain(gradient, x, slope)
+		return value
+	}
+	problem := optimize.Problem{
+		Func: func(x []float64) float64 { return objective(make([]float64, len(x)), x) },
+		Grad: func(gradient, x []float64) { objective(gradient, x) },
+	}
+	start := []float64{0, math.Log(0.04), math.Log(0.5), math.Log(1.5), math.Log(22)}
+	settings := optimize.Settings{GradientThreshold: 1e-9, MajorIterations: 300, Converger: &optimize.FunctionConverge{Absolute: 1e-13, Iterations: 3}}
+	// A line search that stalls at the optimum is an error to gonum, so the gradient decides.
+	result, _ := optimize.Minimize(problem, start, &settings, &optimize.BFGS{Linesearcher: &optimize.MoreThuente{CurvatureFactor: 0.9}})
+	if result == nil || math.IsInf(result.F, 0) || len(result.Gradient) == 0 || !(floats.Norm(result.Gradient, 2) < 1e-4) {
+		return Model{}, 0, errors.New("the likelihood has no maximum that could be found")
+	}
+	m := terms.model(result.X)
+	m.Mean, m.Omega = m.Mean*unit, m.Omega*unit*unit
+	return m, -n / 2 * (result.F + math.Log(2*math.Pi*unit*unit)), nil
+}
+
+// shares maps three free numbers to the parts of the persistence that come from
+// gains, from losses and from the past variance. They are positive and sum to less than 1.
+func shares(x []float64) (gain, loss, past float64) {
+	gain, loss, past = math.Exp(x[2]), math.Exp(x[3]), math.Exp(x[4])
+	total := 1 + gain + loss + past
+	return gain / total, loss / total, past / total
+}
+
+func (t Terms) model(x []float64) Model {
+	gain, loss, past := shares(x)
+	m := Model{Omega: math.Exp(x[1]), Alpha: gain + loss, Beta: past}
+	if t.Asymmetry {
+		m.Alpha, m.Gamma = 2*gain, 2*(loss-gain)
+	}
+	if t.Mean {
+		m.Mean = x[0]
+	}
+	return m
+}
+
+// chain turns the slope in the model's parameters into the gradient in x.
+func (t Terms) chain(gradient, x []float64, slope Model) {
+	gain, loss, past := shares(x)
+	byGain, byLoss := slope.Alpha, slope.Alpha
+	if t.Asymmetry {
+		byGain, byLoss = 2*(slope.Alpha-slope.Gamma), 2*slope.Gamma
+	}
+	average := gain*byGain + loss*byLoss + past*slope.Beta
+	copy(gradient, []float64{0, slope.Omega * math.Exp(x[1]), gain * (byGain - average), loss * (byLoss - average), past * (slope.Beta - average)})
+	if t.Mean {
+		gradient[0] = slope.Mean
+	}
+}
+
+// deviance returns the mean of ln h + e²/h and its slope in each parameter. The
+// first variance is that of Fiorentini, Calzolari and Panattoni: ω + persistence·mean(e²).
+func deviance(m Model, losses []float64) (value float64, slope Model) {
+	n := float64(len(losses))
+	var meanShock, meanSquare float64
+	for _, x := range losses {
+		meanShock, meanSquare = meanShock+(x-m.Mean)/n, meanSquare+(x-m.Mean)*(x-m.Mean)/n
+	}
+	h := m.Omega + m.Persistence()*meanSquare
+	dh := Model{Mean: -2 * m.Persistence() * meanShock, Omega: 1, Alpha: meanSquare, Gamma: meanSquare / 2, Beta: meanSquare}
+	for _, x := range losses {
+		e := x - m.Mean
+		value += math.Log(h) + e*e/h
+		by := (1 - e*e/h) / h / n
+		slope = Model{
+			Mean: slope.Mean + by*dh.Mean - 2*e/h/n, Omega: slope.Omega + by*dh.Omega,
+			Alpha: slope.Alpha + by*dh.Alpha, Gamma: slope.Gamma + by*dh.Gamma, Beta: slope.Beta + by*dh.Beta,
+		}
+		positive := (e + math.Abs(e)) / 2
+		dh = Model{
+			Mean: m.Beta*dh.Mean - 2*(m.Alpha*e+m.Gamma*positive), Omega: m.Beta*dh.Omega + 1,
+			Alpha: m.Beta*dh.Alpha + e*e, Gamma: m.Beta*dh.Gamma + positive*positive, Beta: m.Beta*dh.Beta + h,
+		}
+		h = m.Next(h, e)
+	}
+	return value / n, slope
+}

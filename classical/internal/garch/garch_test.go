@@ -1,0 +1,44 @@
+package garch
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+)
+
+var truth = Model{Omega: 2e-6, Alpha: 0.03, Gamma: 0.1, Beta: 0.9}
+
+func simulate(days int) []float64 {
+	r, losses, variance := rand.New(rand.NewPCG(1, 1)), make([]float64, days), 1e-4
+	for i := range losses {
+		losses[i] = math.Sqrt(variance) * r.NormFloat64()
+		variance = truth.Next(variance, losses[i])
+	}
+	return losses
+}
+
+func TestGradientEqualsFiniteDifferences(t *testing.T) {
+	losses, x := floats.ScaleTo(make([]float64, 300), 100, simulate(300)), []float64{0.1, -3, -1, 0.5, 3}
+	for _, terms := range []Terms{{}, {Mean: true}, {Mean: true, Asymmetry: true}} {
+		want := fd.Gradient(nil, func(x []float64) float64 {
+			value, _ := deviance(terms.model(x), losses)
+			return value
+		}, x, &fd.Settings{Formula: fd.Central})
+		_, slope := deviance(terms.model(x), losses)
+		got := make([]float64, len(x))
+		if terms.chain(got, x, slope); !floats.EqualApprox(got, want, 1e-7) {
+			t.Errorf("%+v: want %v, got %v", terms, want, got)
+		}
+	}
+}
+
+// The tolerances are four standard errors at 20,000 days.
+func TestFitRecoversTheModel(t *testing.T) {
+	got, _, err := Fit(simulate(20_000), Terms{Asymmetry: true})
+	if err != nil || math.Abs(got.Alpha-truth.Alpha) > 0.016 || math.Abs(got.Gamma-truth.Gamma) > 0.024 || math.Abs(got.Beta-truth.Beta) > 0.02 {
+		t.Errorf("want about %+v, got %+v, %v", truth, got, err)
+	}
+}

@@ -1,0 +1,78 @@
+package classical
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/tailrisk/tailrisk/portfolio/loss"
+)
+
+// simulated is a sample of independent losses, however it is held.
+type simulated interface {
+	size() int
+	// at returns the rank-th smallest loss, counted from 1.
+	at(rank int) float64
+	// excess returns the share of losses above x, and the means of (L − x)⁺ and of its square.
+	excess(x float64) (share, mean, square float64)
+	meanVariance() (mean, variance float64)
+	expectile(c loss.Level) float64
+}
+
+// measureSample gives the sample's measures. The VaR's interval is between two
+// order statistics; the others come from the variance of the influence function.
+func measureSample(s simulated, asks []loss.Ask) []loss.Estimate {
+	n := s.size()
+	estimates := make([]loss.Estimate, len(asks))
+	for i, ask := range asks {
+		lower, upper := intervalRanks(ask.Level, n)
+		switch ask.Measure {
+		case loss.VaR:
+			estimates[i] = loss.Estimate{Value: s.at(ask.Level.Rank(n)), Interval: &loss.Interval{Lower: s.at(max(lower, 1)), Upper: s.at(min(upper, n))}}
+		case loss.ES:
+			estimates[i] = sampleShortfall(s, ask.Level)
+		case loss.Expectile:
+			estimates[i] = sampleExpectile(s, ask.Level)
+		case loss.RVaR:
+			estimates[i] = sampleRange(s, ask)
+		}
+		if upper > n {
+			estimates[i].Note = fmt.Sprintf("%d samples are too few for a 95%% interval at %v; draw more", n, ask.Level)
+		}
+		estimates[i].Cost.Samples = n
+	}
+	return estimates
+}
+
+// intervalRanks are the order statistics that enclose the true VaR 95% of the time.
+func intervalRanks(c loss.Level, n int) (lower, upper int) {
+	centre := float64(c) * float64(n)
+	reach := z95 * math.Sqrt(centre*c.Tail())
+	return int(math.Floor(centre - reach + 0.5)), int(math.Ceil(centre + reach + 0.5))
+}
+
+func standardError(mean, square float64, n int) float64 {
+	return math.Sqrt(max(square-mean*mean, 0) / float64(n))
+}
+
+func sampleShortfall(s simulated, c loss.Level) loss.Estimate {
+	threshold := s.at(c.Rank(s.size()))
+	_, mean, square := s.excess(threshold)
+	return around(threshold+mean/c.Tail(), standardError(mean, square, s.size())/c.Tail())
+}
+
+func sampleRange(s simulated, ask loss.Ask) loss.Estimate {
+	low, high := s.at(ask.Level.Rank(s.size())), s.at(ask.UpperLevel().Rank(s.size()))
+	_, lowMean, lowSquare := s.excess(low)
+	_, highMean, highSquare := s.excess(high)
+	value := ask.Range(low+lowMean/ask.Level.Tail(), high+highMean/ask.UpperLevel().Tail())
+	clipped := standardError(lowMean-highMean, lowSquare-highSquare-2*(high-low)*highMean, s.size())
+	return around(value, clipped/float64(ask.UpperLevel()-ask.Level))
+}
+
+func sampleExpectile(s simulated, level loss.Level) loss.Estimate {
+	e, c, rest := s.expectile(level), float64(level), level.Tail()
+	share, _, above := s.excess(e)
+	mean, variance := s.meanVariance()
+	below := variance + (mean-e)*(mean-e) - above
+	return around(e, standardError(0, c*c*above+rest*rest*below, s.size())/(c*share+rest*(1-share)))
+}
