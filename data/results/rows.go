@@ -1,0 +1,164 @@
+// Package results defines the result tables, and writes, reads and verifies the
+// folders of Parquet files that hold them.
+package results
+
+import "github.com/tailrisk/tailrisk/data"
+
+// The tables of a run. A study defines its own with [NewTable].
+var (
+	RiskTable          = NewTable[Risk]("risk")
+	PortfoliosTable    = NewTable[Holding]("portfolios")
+	ForecastsTable     = NewTable[Forecast]("forecasts")
+	BacktestsTable     = NewTable[Backtest]("backtests")
+	ScorecardTable     = NewTable[Score]("scorecard")
+	ContributionsTable = NewTable[Contribution]("contributions")
+	StressTable        = NewTable[Stress]("stress")
+	QualityTable       = NewTable[Finding]("quality")
+	ChangesTable       = NewTable[Change]("changes")
+	BreachesTable      = NewTable[Breach]("breaches")
+)
+
+// Risk is one estimate. If it has no value, its note says why.
+type Risk struct {
+	AsOf      Maybe[data.Date] `col:"as_of"`
+	Portfolio string           `col:"portfolio"`
+	Method    string           `col:"method"`
+	Measure   string           `col:"measure"`
+	Level     float64          `col:"level"`
+	Horizon   int64            `col:"horizon"`
+	Value     Maybe[float64]   `col:"value"`
+	Lower     Maybe[float64]   `col:"lower"`
+	Upper     Maybe[float64]   `col:"upper"`
+	Amount    Maybe[float64]   `col:"amount"`
+	Note      string           `col:"note"`
+
+	Samples          Maybe[int64]   `col:"samples"`
+	ESS              Maybe[float64] `col:"ess"`
+	MaxWeight        Maybe[float64] `col:"max_weight"`
+	Moments          Maybe[int64]   `col:"moments"`
+	Qubits           Maybe[int64]   `col:"qubits"`
+	OracleCalls      Maybe[int64]   `col:"oracle_calls"`
+	GroverIterations Maybe[int64]   `col:"grover_iterations"`
+	Depth            Maybe[int64]   `col:"depth"`
+	Gates1Q          Maybe[int64]   `col:"gates_1q"`
+	Gates2Q          Maybe[int64]   `col:"gates_2q"`
+}
+
+// Holding is one position of a portfolio.
+type Holding struct {
+	Portfolio string  `col:"portfolio"`
+	Symbol    string  `col:"symbol"`
+	Weight    float64 `col:"weight"`
+	Amount    float64 `col:"amount"`
+}
+
+// Forecast is one period of a backtest, dated by its last day.
+type Forecast struct {
+	Date      Maybe[data.Date] `col:"date"`
+	Portfolio string           `col:"portfolio"`
+	Method    string           `col:"method"`
+	Level     float64          `col:"level"`
+	VaR       Maybe[float64]   `col:"var"`
+	ES        Maybe[float64]   `col:"es"`
+	Loss      float64          `col:"loss"`
+	Exception Maybe[bool]      `col:"exception"`
+	// Lower and Upper are the VaR's interval or bounds.
+	Lower Maybe[float64] `col:"lower"`
+	Upper Maybe[float64] `col:"upper"`
+	Note  string         `col:"note"`
+}
+
+// Backtest is one test of one method's forecasts.
+type Backtest struct {
+	Portfolio    string         `col:"portfolio"`
+	Method       string         `col:"method"`
+	Level        float64        `col:"level"`
+	Observations int64          `col:"observations"`
+	Exceptions   int64          `col:"exceptions"`
+	Test         string         `col:"test"`
+	Statistic    Maybe[float64] `col:"statistic"`
+	PValue       Maybe[float64] `col:"p_value"`
+	PAsymptotic  Maybe[float64] `col:"p_asymptotic"`
+	Verdict      string         `col:"verdict"`
+	Note         string         `col:"note"`
+}
+
+// Score sums up one method's backtest. Ranks count from 1, the lowest loss
+// among the portfolio's methods at that level.
+type Score struct {
+	Portfolio    string           `col:"portfolio"`
+	Method       string           `col:"method"`
+	Level        float64          `col:"level"`
+	Observations int64            `col:"observations"`
+	Exceptions   int64            `col:"exceptions"`
+	Rate         Maybe[float64]   `col:"rate"`
+	QuantileLoss Maybe[float64]   `col:"quantile_loss"`
+	FZLoss       Maybe[float64]   `col:"fz_loss"`
+	Zone         Maybe[string]    `col:"zone"`
+	Passed       bool             `col:"passed"`
+	Rank         Maybe[int64]     `col:"rank"`
+	FZRank       Maybe[int64]     `col:"fz_rank"`
+	FirstDate    Maybe[data.Date] `col:"first_date"`
+	LastDate     Maybe[data.Date] `col:"last_date"`
+	Note         string           `col:"note"`
+}
+
+// Contribution is one holding's part of an estimate: Component = Weight × Marginal.
+type Contribution struct {
+	AsOf      data.Date `col:"as_of"`
+	Portfolio string    `col:"portfolio"`
+	Method    string    `col:"method"`
+	Measure   string    `col:"measure"`
+	Level     float64   `col:"level"`
+	Symbol    string    `col:"symbol"`
+	Weight    float64   `col:"weight"`
+	Marginal  float64   `col:"marginal"`
+	Component float64   `col:"component"`
+}
+
+// Stress is today's holdings in the worst stretch of that many days.
+type Stress struct {
+	AsOf      data.Date `col:"as_of"`
+	Portfolio string    `col:"portfolio"`
+	Days      int64     `col:"days"`
+	FirstDate data.Date `col:"first_date"`
+	LastDate  data.Date `col:"last_date"`
+	Loss      float64   `col:"loss"`
+	Amount    float64   `col:"amount"`
+}
+
+// Finding is input that was dropped, filled, adjusted or doubted.
+type Finding struct {
+	Symbol  string           `col:"symbol"`
+	Date    Maybe[data.Date] `col:"date"`
+	Finding string           `col:"finding"`
+	Detail  string           `col:"detail"`
+	// Warning is set if it bears on the result.
+	Warning bool `col:"warning"`
+}
+
+// Change compares a VaR with that of the previous result folder. Loss is what
+// the holdings of that day went on to lose over its horizon, once that is known.
+type Change struct {
+	AsOf         data.Date      `col:"as_of"`
+	PreviousAsOf data.Date      `col:"previous_as_of"`
+	Portfolio    string         `col:"portfolio"`
+	Method       string         `col:"method"`
+	Level        float64        `col:"level"`
+	VaR          float64        `col:"var"`
+	PreviousVaR  float64        `col:"previous_var"`
+	Loss         Maybe[float64] `col:"loss"`
+	Exception    Maybe[bool]    `col:"exception"`
+}
+
+// Breach is an estimate above a limit.
+type Breach struct {
+	AsOf      data.Date `col:"as_of"`
+	Portfolio string    `col:"portfolio"`
+	Method    string    `col:"method"`
+	Measure   string    `col:"measure"`
+	Level     float64   `col:"level"`
+	Value     float64   `col:"value"`
+	Amount    float64   `col:"amount"`
+	Limit     string    `col:"limit"`
+}
