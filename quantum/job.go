@@ -73,9 +73,7 @@ func (j *job) open(p problem, offset, scale, halfWidth float64) (probe, error) {
 		if err != nil {
 			return probe{}, err
 		}
-		if m.backend = gates; e.noisy() && e.Algorithm == MLAE {
-			noise = &amplitude.Noise{Floor: gates.floor(), UsefulSteps: e.usefulSteps(p.shape)}
-		}
+		m.backend, noise = gates, e.decoherence(p.shape, gates.floor())
 	}
 	j.meters = append(j.meters, m)
 	run, err := e.start(m, noise, amplitude.Goal{Epsilon: halfWidth / scale, Alpha: j.alpha})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/tailrisk/tailrisk/quantum/amplitude"
 	"github.com/tailrisk/tailrisk/quantum/circuit"
 	"github.com/tailrisk/tailrisk/quantum/internal/memo"
 	"github.com/tailrisk/tailrisk/quantum/internal/oracle"
@@ -103,7 +104,11 @@ func (d design) count() circuit.Resources {
 	return circuit.Join(o.Prepare, o.step.Repeat(d.steps)).Resources()
 }
 
-// usefulSteps is the depth at which about half of the shots meet an error.
-func (e Estimator) usefulSteps(s shape) int {
-	return max(int(min(0.7/math.Abs(math.Log(e.Noise.Fidelity(s.oracle().step))), maxFixedSteps)), 2)
+// decoherence returns what maximum likelihood is told of noisy gates, or else nil.
+func (e Estimator) decoherence(s shape, floor float64) *amplitude.Noise {
+	if e.Algorithm != MLAE || e.Noise.TwoQubit == 0 && e.Noise.OneQubit == 0 {
+		return nil
+	}
+	// A Grover step adds 2 to 2k + 1.
+	return &amplitude.Noise{Floor: floor, Decay: min(-math.Log(e.Noise.Fidelity(s.oracle().step))/2, 100)}
 }

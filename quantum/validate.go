@@ -145,8 +145,8 @@ func (e Estimator) validateWork(tail, epsilon float64, degree int) error {
 		return e.limitWork(largest, math.Exp2(float64(evaluation)), evaluation, maxWork)
 	case e.Steps != 0:
 		steps = float64(e.Steps)
-	case e.Algorithm == MLAE && e.noisy():
-		steps = min(steps, float64(e.usefulSteps(largest)))
+	default:
+		steps = min(steps, float64(e.decoherence(largest, 0).UsefulSteps()))
 	}
 	return e.limitWork(largest, steps, 0, maxWork)
 }

@@ -131,6 +131,10 @@ func likelihoodDrop(alpha float64) float64 {
 	return z*z/2 + margin
 }
 
+// fewShotDrop is for designs whose likelihood has rival peaks unless each
+// circuit has many shots. Like the margin, it is calibrated by simulation.
+func fewShotDrop(alpha, shots float64) float64 { return likelihoodDrop(alpha) * (1 + 1.5/shots) }
+
 // maximise finds the peak of f in [low, high] by golden section.
 func maximise(f func(float64) float64, low, high float64, iterations int) (at, peak float64) {
 	const golden = math.Phi - 1

@@ -47,7 +47,7 @@ func (m Canonical) Start(source PhaseSource, goal Goal) (Run, error) {
 		}
 	}
 	m.Shots = cmp.Or(m.Shots, defaultRuns)
-	return &canonicalRun{progress: start(goal), Canonical: m, source: source, drop: likelihoodDrop(goal.Alpha)}, nil
+	return &canonicalRun{progress: start(goal), Canonical: m, source: source}, nil
 }
 
 func validateEvaluation(qubits int) error {
@@ -61,7 +61,6 @@ type canonicalRun struct {
 	progress
 	Canonical
 	source PhaseSource
-	drop   float64
 	last   int
 }
 
@@ -79,14 +78,15 @@ func (r *canonicalRun) Refine() error {
 		return err
 	}
 	r.last = qubits
-	r.record(s.fit(r.drop, 4))
+	r.record(s.fit(r.goal.Alpha, 4))
 	r.done = r.done || r.Qubits > 0 || qubits == MaxEvaluationQubits
 	return nil
 }
 
 func (r *canonicalRun) nextQubits() int {
 	// A run with M outcomes has Fisher information 4M²/3 about θ.
-	outcomes := math.Sqrt(1.5*r.drop/float64(r.Shots)) / r.angleWanted()
+	shots := float64(r.Shots)
+	outcomes := math.Sqrt(1.5*fewShotDrop(r.goal.Alpha, shots)/shots) / r.angleWanted()
 	wanted := int(math.Ceil(math.Log2(max(outcomes, 2))))
 	for wanted > max(r.last, 2)+stageQubits {
 		wanted -= stageQubits
@@ -105,7 +105,7 @@ func FitPhases(qubits int, counts []Count, alpha float64) (grid float64, likelie
 	if err != nil {
 		return 0, Estimate{}, err
 	}
-	return s.lines[0].amplitude, s.fit(likelihoodDrop(alpha), 40), nil
+	return s.lines[0].amplitude, s.fit(alpha, 40), nil
 }
 
 // spectrum is the outcomes folded onto 0 to M/2, commonest first. Positions
@@ -178,50 +178,47 @@ var logWaves = func() (table [pointsBetween]float64) {
 }()
 
 // candidates lists the gaps between outcomes, by their lower ends, in which the
-// likelihood can be high: those beside a common outcome, or near one if there are few shots.
-func (s *spectrum) candidates() []float64 {
-	radius := 1.0
-	if s.shots < 8 {
-		radius = 4
-	}
+// likelihood can be high: those near a common outcome. A shot falls further than
+// r from the phase with a chance of about 0.2/r, and half of them would have to.
+func (s *spectrum) candidates(alpha float64) []float64 {
+	radius := min(math.Ceil(0.4*math.Pow(alpha, -1/math.Ceil(s.shots/2))), 256)
 	gaps := make([]float64, 0, 8)
 	for _, l := range s.lines {
 		if 2*l.shots <= s.lines[0].shots {
 			break
 		}
 		for gap := max(l.position-radius, 0); gap < min(l.position+radius, s.half); gap++ {
-			if !slices.Contains(gaps, gap) {
-				gaps = append(gaps, gap)
-			}
+			gaps = append(gaps, gap)
 		}
 	}
-	return gaps
+	slices.Sort(gaps)
+	return slices.Compact(gaps)
 }
 
-// fit scans the candidates, and refines the best point by so many iterations.
-func (s *spectrum) fit(drop float64, iterations int) Estimate {
-	const step = 1.0 / pointsBetween
-	points := make([]cell, 0, 4*pointsBetween)
-	best := cell{height: math.Inf(-1)}
-	for _, gap := range s.candidates() {
-		for i, wave := range logWaves {
-			position := gap + (float64(i)+0.5)*step
-			point := cell{position, s.height(position, wave)}
-			if points = append(points, point); point.height > best.height {
-				best = point
-			}
-		}
+const pointStep = 1.0 / pointsBetween
+
+// scan appends the points of a gap, and its summit after so many refinements.
+func (s *spectrum) scan(points []cell, gap float64, refinements int) []cell {
+	for i, wave := range logWaves {
+		position := gap + (float64(i)+0.5)*pointStep
+		points = append(points, cell{position, s.height(position, wave)})
 	}
+	best := highestOf(points[len(points)-pointsBetween:]).angle
+	summit, height := maximise(s.heightAt, max(best-pointStep, gap), min(best+pointStep, gap+1), refinements)
+	return append(points, cell{summit, height})
+}
+
+func (s *spectrum) fit(alpha float64, refinements int) Estimate {
 	if s.shots > 64 {
-		iterations = max(iterations, 16)
+		refinements = max(refinements, 16)
 	}
-	gap := math.Floor(best.angle)
-	summit, peak := maximise(s.heightAt, max(best.angle-step, gap), min(best.angle+step, gap+1), iterations)
-	lower, upper := summit, summit
-	for _, point := range points {
-		if point.height >= peak-drop {
-			lower, upper = min(lower, point.angle), max(upper, point.angle)
-		}
+	points := make([]cell, 0, 4*(pointsBetween+1))
+	for _, gap := range s.candidates(alpha) {
+		points = s.scan(points, gap, refinements)
 	}
-	return estimateAt(summit/s.half, (lower-step)/s.half, (upper+step)/s.half)
+	best, drop := highestOf(points), fewShotDrop(alpha, s.shots)
+	lower, upper := hull(points, best.height-drop)
+	// Reach to the next point tried, unless so many shots make the peak narrower than that.
+	reach := min(pointStep, math.Sqrt(drop/s.shots))
+	return estimateAt(best.angle/s.half, (lower-reach)/s.half, (upper+reach)/s.half)
 }

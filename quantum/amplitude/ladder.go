@@ -83,13 +83,31 @@ type Likelihood struct {
 }
 
 // Noise describes a device on which the chance of a hit after k steps is
-// v·sin²((2k + 1)θ) + (1 − v)·Floor. The visibility v decays exponentially in
-// 2k + 1, at a rate that is fitted along with θ.
+// v·sin²((2k + 1)θ) + (1 − v)·Floor. The visibility v is
+// exp(−λ(2k + 1)), and the rate λ is fitted along with θ.
 type Noise struct {
 	// Floor is the chance of a hit in a fully mixed state: the marked share of all outcomes.
 	Floor float64
-	// UsefulSteps, if not zero, is the depth past which a run takes more shots instead of more steps.
-	UsefulSteps int
+	// Decay is the rate at which every gate error would mix the state fully, or
+	// zero if that is not known. Most errors do less, so the fit looks mainly below it.
+	Decay float64
+}
+
+// UsefulSteps returns the depth at which about half of the shots meet an error.
+// Past it a run takes more shots instead of more steps.
+func (n *Noise) UsefulSteps() int {
+	if n == nil {
+		return maxSteps
+	}
+	return max(int(min(math.Ln2/(2*n.Decay), maxSteps)), 2)
+}
+
+// rates returns the range in which to fit the rate of decay.
+func (n *Noise) rates(deepest int) (slowest, fastest float64) {
+	if n.Decay > 0 {
+		return n.Decay / 8, 1.5 * n.Decay
+	}
+	return 1e-4 / float64(2*deepest+1), 1
 }
 
 // Start begins an estimate. It takes no shots yet.
@@ -100,12 +118,16 @@ func (m Likelihood) Start(source Source, goal Goal) (Run, error) {
 	if m.Steps < 0 || m.Steps > maxSteps {
 		return nil, fmt.Errorf("a ladder cannot end at %d steps", m.Steps)
 	}
-	return &ladderRun{progress: start(goal), Likelihood: m, source: source, drop: likelihoodDrop(goal.Alpha), repeats: 1}, nil
+	drop := likelihoodDrop(goal.Alpha)
+	if m.Ladder == Doubling {
+		drop = fewShotDrop(goal.Alpha, float64(cmp.Or(m.Shots, doublingShots)))
+	}
+	return &ladderRun{progress: start(goal), Likelihood: m, source: source, drop: drop, repeats: 1}, nil
 }
 
 func (n *Noise) validate() error {
-	if n != nil && (!(n.Floor >= 0 && n.Floor <= 1) || n.UsefulSteps < 0) {
-		return fmt.Errorf("noise %+v needs a floor from 0 to 1 and steps that are not negative", *n)
+	if n != nil && (!(n.Floor >= 0 && n.Floor <= 1) || !(n.Decay >= 0 && n.Decay <= math.MaxFloat32)) {
+		return fmt.Errorf("noise %+v needs a floor from 0 to 1 and a finite decay that is not negative", *n)
 	}
 	return nil
 }
@@ -144,28 +166,38 @@ func (r *ladderRun) Refine() error {
 }
 
 func (r *ladderRun) nextStage() {
-	limit := maxSteps
-	if r.Noise != nil {
-		limit = cmp.Or(r.Noise.UsefulSteps, limit)
-	}
-	switch {
+	limit := r.Noise.UsefulSteps()
+	switch wanted := r.depthWanted(); {
 	case r.Steps > 0:
 		r.deepest = r.Steps
 	case r.deepest == limit:
 		r.repeats *= 4
+	case float64(r.deepest) > 1.4*wanted, r.Ladder == Doubling && r.aliased():
+		// The interval is wide because two far angles fit the shallow rungs, and no depth can cure that.
+		r.repeats *= 2
 	default:
-		r.deepest = min(r.nextDepth(), limit)
+		r.deepest = min(r.towards(wanted), limit)
 	}
 }
 
-func (r *ladderRun) nextDepth() int {
+// aliased says that the interval spans more than a whole wave of the deepest rung.
+func (r *ladderRun) aliased() bool {
+	return (angleOf(r.estimate.Upper)-angleOf(r.estimate.Lower))*float64(2*r.deepest+1) > 2
+}
+
+// depthWanted returns the deepest rung of the ladder that is expected to meet the goal.
+func (r *ladderRun) depthWanted() float64 {
 	// A shot at k steps has Fisher information 4(2k + 1)² about θ, and a whole
 	// ladder as much as this many shots on its deepest rung.
 	worth := 4.5 * float64(cmp.Or(r.Shots, 1))
 	if r.Ladder == Doubling {
 		worth = 4.0 / 3 * float64(cmp.Or(r.Shots, doublingShots))
 	}
-	wanted := math.Sqrt(2*r.drop/worth) / (4 * r.angleWanted())
+	return math.Sqrt(2*r.drop/(worth*float64(r.repeats))) / (4 * r.angleWanted())
+}
+
+// towards returns the depth of the next stage on the way to the one wanted.
+func (r *ladderRun) towards(wanted float64) int {
 	for wanted > stageGrowth*float64(max(r.deepest, 1)) {
 		wanted /= stageGrowth
 	}

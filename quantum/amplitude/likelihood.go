@@ -36,14 +36,12 @@ func fit(rungs []Rung, drop float64, noise *Noise) Estimate {
 	if noise == nil {
 		s.scan(rungs, 0, 0)
 	} else {
-		s.scanDecays(rungs, noise.Floor)
+		s.scanDecays(rungs, noise)
 	}
-	lower, upper := s.likeliest, s.likeliest
-	for _, c := range s.cells {
-		if c.height >= s.peak-drop {
-			lower, upper = min(lower, c.angle), max(upper, c.angle)
-		}
+	if s.visits > maxVisits {
+		return estimateAt(s.summit, 0, 1)
 	}
+	lower, upper := hull(s.cells, s.peak-drop)
 	return estimateAt(s.summit, lower-s.cell/2, upper+s.cell/2)
 }
 
@@ -58,11 +56,32 @@ type surface struct {
 	cells      []cell
 	// likeliest is the centre of the highest cell, and summit the maximum near it.
 	likeliest, peak, summit float64
+	visits                  int
 }
+
+// maxVisits ends the search of a likelihood with countless peaks, such as that
+// of one deep rung alone. It says nothing of the amplitude, and nor does the interval.
+const maxVisits = 1 << 20
 
 var surfaces = sync.Pool{New: func() any { return new(surface) }}
 
+// cell is an angle and the log-likelihood there.
 type cell struct{ angle, height float64 }
+
+func highestOf(cells []cell) cell {
+	return slices.MaxFunc(cells, func(a, b cell) int { return cmp.Compare(a.height, b.height) })
+}
+
+// hull returns the least and the greatest angle among the cells that reach a height.
+func hull(cells []cell, height float64) (lower, upper float64) {
+	lower, upper = math.Inf(1), math.Inf(-1)
+	for _, c := range cells {
+		if c.height >= height {
+			lower, upper = min(lower, c.angle), max(upper, c.angle)
+		}
+	}
+	return lower, upper
+}
 
 // term is a rung's part of the log-likelihood, as a function of K·θ folded into one quarter turn.
 type term struct {
@@ -99,18 +118,19 @@ func (t *term) exact(angle float64) float64 {
 }
 
 // scanDecays profiles out the rate at which the visibility decays.
-func (s *surface) scanDecays(rungs []Rung, floor float64) {
+func (s *surface) scanDecays(rungs []Rung, noise *Noise) {
 	const coarse = 8
-	height := func(logRate float64) float64 { return s.scan(rungs, math.Exp(logRate), floor) }
-	slowest := math.Log(1e-4 / float64(2*rungs[len(rungs)-1].Steps+1))
-	step := (math.Log(4) - slowest) / coarse
+	height := func(logRate float64) float64 { return s.scan(rungs, math.Exp(logRate), noise.Floor) }
+	slowest, fastest := noise.rates(rungs[len(rungs)-1].Steps)
+	slowest, fastest = math.Log(slowest), math.Log(fastest)
+	step := (fastest - slowest) / coarse
 	best, highest := slowest, math.Inf(-1)
 	for i := range coarse + 1 {
 		if h := height(slowest + float64(i)*step); h > highest {
 			best, highest = slowest+float64(i)*step, h
 		}
 	}
-	maximise(height, best-step, best+step, 12)
+	maximise(height, max(best-step, slowest), min(best+step, fastest), 12)
 }
 
 // scan adds the cells at one rate of decay, and returns the highest's height.
@@ -197,6 +217,9 @@ func (s *surface) bound(centre, reach float64) float64 {
 }
 
 func (s *surface) descend(centre, reach float64) {
+	if s.visits++; s.visits > maxVisits {
+		return
+	}
 	reach /= 2
 	first, second := centre-reach, centre+reach
 	if 2*reach <= s.cell {

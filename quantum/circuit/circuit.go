@@ -119,6 +119,9 @@ func (c *Circuit) Gates() iter.Seq[Gate] {
 }
 
 func (c *Circuit) walk(inverted bool, yield func(Gate) bool) bool {
+	if c.width == 0 {
+		return true
+	}
 	inverted = inverted != c.inverted
 	nth := func(i, n int) int {
 		if inverted {
