@@ -114,7 +114,7 @@ func (s *session) answer(ask loss.Ask) (Detail, *job, error) {
 	if err != nil {
 		return Detail{}, nil, err
 	}
-	if w := j.grid.top(); found.value >= w.Low && s.settings.Span != (Span{}) {
+	if found.value >= j.grid.top().Low && s.settings.Span != (Span{}) {
 		j.note.AddNote("the estimate is at the end of the grid; widen span")
 	}
 	return j.detail(found.affine(s.law.shift, s.law.scale)), &j, nil

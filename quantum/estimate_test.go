@@ -132,6 +132,16 @@ func TestEqualLosses(t *testing.T) {
 	}
 }
 
+func TestEmpiricalVaRIsALossOfTheWindow(t *testing.T) {
+	c := loss.Case{Losses: make([]float64, 250)}
+	c.Losses[3], c.Losses[4], c.Losses[5] = 0.05, 0.03, 0.02
+	for level, want := range map[loss.Level]float64{0.95: 0, 0.99: 0.02, 0.999: 0.05} {
+		if got := explain(t, Estimator{Dist: loss.EmpiricalFamily}, c, loss.Ask{Measure: loss.VaR, Level: level}); math.Abs(got.Value-want) > 1e-15 {
+			t.Errorf("at %v: want %v, got %v", level, want, got.Value)
+		}
+	}
+}
+
 func TestModelIsADistribution(t *testing.T) {
 	law := loss.LogNormal{Sigma: 0.5}
 	for _, e := range []Estimator{{}, {Qubits: 3}, {Algorithm: QSP}} {

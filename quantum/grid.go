@@ -11,7 +11,7 @@ import (
 	"github.com/tailrisk/tailrisk/quantum/internal/qgan"
 )
 
-// Bin is one outcome of the register: the losses above Low and up to High, with
+// Bin is one outcome of the register: the losses from Low to High, with
 // their probability and conditional mean. On a grid of points the three losses are equal.
 //
 // Within a bin the loss is uniform on each side of the mean, with the two
@@ -64,6 +64,8 @@ type grid struct {
 	bins []Bin
 	// from[i] is the mass of the bins from i up.
 	from []float64
+	// spacing is the distance between the bins' edges, or between the points.
+	spacing float64
 	// generator, if not nil, loads the grid in place of the exact loader.
 	generator *qgan.Generator
 }
@@ -110,20 +112,40 @@ func binned(d loss.Distribution, w window, qubits int) *grid {
 		b.Mean = min(max(b.Mean, b.Low), b.High)
 		bins[i], massAbove, sumAbove = b, mass, sum
 	}
-	return newGrid(bins)
+	g := newGrid(bins)
+	g.spacing = width
+	if _, continuous := d.(loss.Continuous); !continuous {
+		g.shrinkTo(d)
+	}
+	return g
+}
+
+// shrinkTo narrows each bin to the observations in it, so that no estimate falls where a sample has no loss.
+func (g *grid) shrinkTo(sample loss.Distribution) {
+	const inside = 1e-9
+	for i, b := range g.bins {
+		if b.Mass > inside {
+			b.Low, b.High = sample.Quantile(1-g.from[i]+inside), sample.Quantile(1-g.from[i+1]-inside)
+			b.Mean = min(max(b.Mean, b.Low), b.High)
+			g.bins[i] = b
+		}
+	}
 }
 
 func pointed(density func(float64) float64, w window, qubits int) (*grid, error) {
 	bins, total := make([]Bin, 1<<qubits), 0.0
+	spacing := (w.high - w.low) / float64(len(bins)-1)
 	for i := range bins {
-		x := w.low + float64(i)*(w.high-w.low)/float64(len(bins)-1)
+		x := w.low + float64(i)*spacing
 		bins[i] = Bin{Low: x, Mean: x, High: x, Mass: density(x)}
 		total += bins[i].Mass
 	}
 	if !(total > 0 && total <= math.MaxFloat64) {
 		return nil, errors.New("the density is zero at every point of the grid, or infinite at one; change span or use grid=bins")
 	}
-	return newGrid(bins), nil
+	g := newGrid(bins)
+	g.spacing = spacing
+	return g, nil
 }
 
 func (g *grid) top() Bin { return g.bins[len(g.bins)-1] }

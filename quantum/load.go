@@ -57,7 +57,7 @@ func (e Estimator) fit(c loss.Case) (scaled, error) {
 	}
 	law := standardise(d)
 	if !(law.scale <= math.MaxFloat64) {
-		return scaled{}, errors.New("the losses are too large for their variance to be found; give them as fractions of the portfolio's value")
+		return scaled{}, errors.New("the fit has no finite standard deviation; give the losses as fractions of the portfolio's value")
 	}
 	if e.Dist == QGAN && c.Stated == nil {
 		if training := loss.NewSample(trainingLosses(c)); training.StdDev() > 0 {
@@ -160,7 +160,7 @@ func learnt(target *grid, w window) (*grid, string) {
 		bins[i] = Bin{Low: w.low + float64(i)*width, Mean: w.low + (float64(i)+0.5)*width, High: w.low + float64(i+1)*width, Mass: mass}
 	}
 	g := newGrid(bins)
-	g.generator = &trained.generator
+	g.spacing, g.generator = width, &trained.generator
 	cnots := func(g *grid) int64 { return g.shape().oracle().Prepare.Resources().Gates2Q }
 	return g, fmt.Sprintf("the qGAN's loader has KS distance %.2g with %d CNOTs, the exact one 0 with %d; the interval leaves that error out",
 		trained.distance, cnots(g), cnots(target))

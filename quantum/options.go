@@ -48,7 +48,7 @@ type Estimator struct {
 type Algorithm string
 
 const (
-	// IQAE, the default, is iterative amplitude estimation.
+	// IQAE is iterative amplitude estimation, and the default.
 	IQAE Algorithm = "iqae"
 	// MLAE is maximum-likelihood amplitude estimation.
 	MLAE Algorithm = "mlae"
@@ -66,7 +66,7 @@ const QGAN loss.Family = "qgan"
 type Search string
 
 const (
-	// Interpolation, the default, aims between the last estimates, and bisects when that stalls.
+	// Interpolation (the default) aims between the last estimates, and bisects when that stalls.
 	Interpolation Search = "interpolation"
 	// Bisection halves the bracket.
 	Bisection Search = "bisection"
@@ -76,7 +76,7 @@ const (
 type Grid string
 
 const (
-	// Bins, the default, gives each of 2ⁿ equal bins its exact probability and
+	// Bins (the default) gives each of 2ⁿ equal bins its exact probability and
 	// conditional mean. The end bins take everything beyond the span.
 	Bins Grid = "bins"
 	// Points weights 2ⁿ equally spaced points by the density, and drops the rest.
@@ -92,7 +92,7 @@ type Span struct{ Deviations, Low, High float64 }
 type Payoff string
 
 const (
-	// Exact, the default, rotates a flag qubit by each bin's own angle.
+	// Exact (the default) rotates a flag qubit by each bin's own angle.
 	Exact Payoff = "exact"
 	// Linear is the small-angle rotation of Woerner and Egger.
 	Linear Payoff = "linear"
@@ -105,7 +105,7 @@ const (
 type Backend string
 
 const (
-	// Subspace, the default, draws shots from the exact law of the ideal circuit.
+	// Subspace (the default) draws shots from the exact law of the ideal circuit.
 	Subspace Backend = "subspace"
 	// Statevector applies every gate, to a density matrix if they are noisy.
 	Statevector Backend = "statevector"

@@ -59,7 +59,7 @@ func referenceRows(t *testing.T) (rows []referenceRow) {
 		"lognormal:mu=0:sigma=0.5":                     loss.LogNormal{Sigma: 0.5},
 		"gamma:shape=1:rate=1":                         loss.Gamma{Shape: 1, Rate: 1},
 	}
-	file, err := os.Open("../portfolio/loss/testdata/distributions.csv")
+	file, err := os.Open("testdata/distributions.csv")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -46,8 +46,7 @@ func (e Estimator) newSignal(g *grid, tail float64) *signal {
 	if s.degree == 0 {
 		// The bias grows with the blur's square, and is then a fraction of the
 		// error allowed. Much less blur than half a bin would show the bins as stairs.
-		middle := len(g.bins) / 2
-		blur := max(0.3*math.Sqrt(epsilon/tail), 0.45*(g.bins[middle].Low-g.bins[middle-1].Low))
+		blur := max(0.3*math.Sqrt(epsilon/tail), 0.45*g.spacing)
 		s.degree = min(max(2*int(math.Ceil(resolution/blur/2)), minDegree), maxDegree)
 	}
 	s.blur = resolution / float64(s.degree)
@@ -108,7 +107,9 @@ func (j *job) smoothValueAtRisk(tail float64) (quantile, error) {
 		return j.polynomial(func(d loss.Normal) float64 { return d.Survival(x) })
 	}}
 	found, err := s.run(nodes.cells, 1, 0)
-	return quantile{band: found.band(nodes.at), tail: tail, doubt: found.doubt}, err
+	// The tail bends between nodes, most at the edge of one heavy bin's kernel.
+	bend := min(nodes.step/(2*j.signal.blur), 1) * nodes.step
+	return quantile{band: found.band(nodes.at).widen(bend), tail: tail, doubt: found.doubt}, err
 }
 
 func (s *signal) Mean() float64 { return s.grid.Mean() }
