@@ -120,7 +120,7 @@ func binned(d loss.Distribution, w window, qubits int) *grid {
 	return g
 }
 
-// shrinkTo narrows each bin to the observations in it, so that no estimate falls where a sample has no loss.
+// shrinkTo narrows each bin to the observations in it, so that a VaR cannot pass the largest loss.
 func (g *grid) shrinkTo(sample loss.Distribution) {
 	const inside = 1e-9
 	for i, b := range g.bins {
