@@ -37,7 +37,7 @@ func (c *collection) readActions(ctx context.Context, known map[string]bool, o O
 	if err != nil {
 		return nil, err
 	}
-	c.inputs = append(c.inputs, r.input)
+	c.inputs, c.findings = append(c.inputs, r.input), append(c.findings, r.findings...)
 	symbol := r.header.find(symbolRole)
 	if symbol == absent && len(c.histories) > 1 {
 		return nil, r.errorAt(r.header.Row, "there is no symbol column; add one")

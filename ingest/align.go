@@ -47,8 +47,11 @@ func align(ctx context.Context, histories []*history, o Options, found *findings
 			a.dates = append(a.dates, d.date)
 		}
 	}
-	if err := refuseSparse(a.dates); err != nil {
+	if err := refuseSparse(histories); err != nil {
 		return nil, err
+	}
+	if len(a.dates) == 0 {
+		return nil, fmt.Errorf("%s have no date in common; check their dates with tailrisk prices", symbolsOf(histories))
 	}
 	reportCalendar(days, a.dates, o.Missing, found)
 	for _, h := range histories {
@@ -59,7 +62,31 @@ func align(ctx context.Context, histories []*history, o Options, found *findings
 			return nil, err
 		}
 	}
+	a.doubtHolidays(found)
 	return a, nil
+}
+
+// doubtHolidays reports the dates on which none of several prices moves: holidays that someone filled in.
+func (a *aligned) doubtHolidays(found *findings) {
+	const several = 3
+	var still []data.Date
+	for i, date := range a.dates {
+		back, unchanged := len(a.dates)-i, 0
+		moves := slices.ContainsFunc(a.columns, func(column []float64) bool {
+			day := len(column) - back
+			if day < 1 {
+				return false
+			}
+			unchanged++
+			return column[day] != column[day-1]
+		})
+		if !moves && unchanged >= several {
+			still = append(still, date)
+		}
+	}
+	if n := len(still); n > 0 {
+		found.warn("", still[0], kindStale, "no price changes%s, as on a holiday that was filled in; such days understate risk", through(n, still[n-1]))
+	}
 }
 
 // daysOf counts who trades on each date. A symbol is listed from its first price on.
@@ -131,17 +158,19 @@ func symbolsOf(histories []*history) string {
 }
 
 // refuseSparse refuses weekly and monthly prices, whose risk would pass for a day's.
-func refuseSparse(dates []data.Date) error {
+func refuseSparse(histories []*history) error {
 	const longWeekend = 4
-	far := 0
-	for i := 1; i < len(dates); i++ {
-		if dates[i]-dates[i-1] > longWeekend {
-			far++
+	for _, h := range histories {
+		far := 0
+		for i, q := range h.quotes[1:] {
+			if q.Date-h.quotes[i].Date > longWeekend {
+				far++
+			}
 		}
-	}
-	if far > 2 && 2*far > len(dates) {
-		return fmt.Errorf("the prices are not daily: the held symbols have %d dates in common from %v to %v; use daily prices, and check their dates with tailrisk prices",
-			len(dates), dates[0], dates[len(dates)-1])
+		if far > 2 && 2*far > len(h.quotes) {
+			return fmt.Errorf("%s: the prices of %s are not daily, with %d from %v to %v; use daily prices, or check --date-order",
+				h.last().source.place, h.symbol, len(h.quotes), h.quotes[0].Date, h.last().Date)
+		}
 	}
 	return nil
 }

@@ -87,7 +87,6 @@ func ReadForecasts(ctx context.Context, path string, o Options) (*Forecasts, err
 			f.Outcome, outcome = candidate.outcome, column
 		}
 	}
-	r.rows = slices.DeleteFunc(r.rows, func(row table.Row) bool { return isTotal(row.Cell(0)) })
 	if err := f.sortByDate(r, o); err != nil {
 		return nil, err
 	}
@@ -97,6 +96,7 @@ func ReadForecasts(ctx context.Context, path string, o Options) (*Forecasts, err
 	if err := f.readNumbers(r, outcome); err != nil {
 		return nil, err
 	}
+	f.Findings = r.findings
 	return f, nil
 }
 
@@ -105,8 +105,6 @@ func (f *Forecasts) sortByDate(r *records, o Options) error {
 	switch {
 	case o.DateColumn != "" && column == absent:
 		return r.errorAt(r.header.Row, "--date-column %q is not among the columns: %v", o.DateColumn, r.header)
-	case len(r.rows) == 0:
-		return nil
 	case column == absent:
 		column = slices.IndexFunc(r.rows[0].Cells, isDate)
 	case o.DateColumn == "" && !isStamp(r.rows[0].Cell(column)) && spell.IsNumber(r.rows[0].Cell(column)):
@@ -146,7 +144,7 @@ func (f *Forecasts) dropUnknown(r *records, outcome int) error {
 		if f.Dates != nil {
 			finding.Date = f.Dates[from]
 		}
-		f.Findings = append(f.Findings, finding)
+		r.findings = append(r.findings, finding)
 	})
 	var (
 		rows  []table.Row
@@ -167,7 +165,7 @@ func (f *Forecasts) dropUnknown(r *records, outcome int) error {
 }
 
 func (f *Forecasts) readNumbers(r *records, outcome int) error {
-	vars, shortfalls, err := f.pairColumns(r)
+	vars, shortfalls, err := pairColumns(r)
 	if err != nil {
 		return err
 	}
@@ -193,7 +191,7 @@ func (f *Forecasts) readNumbers(r *records, outcome int) error {
 }
 
 // pairColumns returns the VaR columns, and for each the ES column of the same model, or absent.
-func (f *Forecasts) pairColumns(r *records) (vars, shortfalls []int, err error) {
+func pairColumns(r *records) (vars, shortfalls []int, err error) {
 	var models []string
 	for column, heading := range r.header.Cells {
 		if model, ok := modelOf(heading, varHeading); ok {
@@ -211,7 +209,7 @@ func (f *Forecasts) pairColumns(r *records) (vars, shortfalls []int, err error) 
 		}
 		switch {
 		case at == absent:
-			(*findings)(&f.Findings).warnUndated("", kindSkipped, "%s: %s was not used, since no var column has the same name or level", r.Place, heading)
+			r.findings.warnUndated("", kindSkipped, "%s: %s was not used, since no var column has the same name or level", r.Place, heading)
 		case shortfalls[at] != absent:
 			return nil, nil, r.errorAt(r.header.Row, "%s and %s both go with %s; keep one", r.header.Cell(shortfalls[at]), heading, r.header.Cell(vars[at]))
 		default:

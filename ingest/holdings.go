@@ -25,7 +25,7 @@ const (
 type Holdings struct {
 	Unit     Unit
 	Rows     []Holding // in the file's order, repeats included
-	Findings []Finding // what was assumed
+	Findings []Finding // what was assumed or skipped
 	Input    Input
 }
 
@@ -69,6 +69,7 @@ func ReadHoldings(ctx context.Context, path string, o Options) (*Holdings, error
 	if err := h.readRows(r, amount); err != nil {
 		return nil, err
 	}
+	h.Findings = r.findings
 	return h, nil
 }
 
@@ -89,7 +90,7 @@ func (h *Holdings) chooseUnit(r *records) (int, error) {
 	}
 	columns := slices.Concat(exact, alike)
 	if h.Unit = unitOf[columns[0]]; len(columns) > 1 {
-		(*findings)(&h.Findings).warnUndated("", kindAssumed, "%s: the positions were taken from %s, not from %s", r.Place, r.header.Cell(columns[0]), r.header.Cell(columns[1]))
+		r.findings.warnUndated("", kindAssumed, "%s: the positions were taken from %s, not from %s", r.Place, r.header.Cell(columns[0]), r.header.Cell(columns[1]))
 	}
 	return columns[0], nil
 }
@@ -103,6 +104,7 @@ func (h *Holdings) readRows(r *records, amount int) error {
 	if err != nil {
 		return err
 	}
+	named := slices.ContainsFunc(r.rows, func(row table.Row) bool { return row.Cell(portfolio) != "" })
 	var signed, bare []table.Row // amounts with a percent sign, and without
 	for i, row := range r.rows {
 		holding := Holding{Portfolio: row.Cell(portfolio), Symbol: row.Cell(symbol), Line: row.Line}
@@ -116,7 +118,7 @@ func (h *Holdings) readRows(r *records, amount int) error {
 			return r.errorAt(row, "the symbol is empty; fill it in, or delete the row")
 		case !ok || percent && h.Unit != Weights:
 			return r.errorAt(row, "the %s of %s is %.40q; write a number, or delete the row", h.Unit, holding.Symbol, row.Cell(amount))
-		case portfolio != absent && holding.Portfolio == "" && slices.ContainsFunc(r.rows, func(row table.Row) bool { return row.Cell(portfolio) != "" }):
+		case named && holding.Portfolio == "":
 			return r.errorAt(row, "the portfolio of %s is empty; fill it in", holding.Symbol)
 		case percent:
 			signed = append(signed, row)

@@ -99,6 +99,14 @@ func headerOf(row table.Row) header {
 // absent is the number of a column that a table does not have.
 const absent = -1
 
+// either returns the first column, unless it is absent.
+func either(first, second int) int {
+	if first == absent {
+		return second
+	}
+	return first
+}
+
 // find returns the column that most surely has the role.
 func (h header) find(r role) int {
 	for _, name := range r {

@@ -64,3 +64,17 @@ func TestVendorFiles(t *testing.T) {
 		})
 	}
 }
+
+func TestRealCorporateActions(t *testing.T) {
+	for name, expected := range map[string]string{
+		"formats/nse-quote-equity":     "split_adjusted! RELIANCE 2024-10-28",
+		"formats/nse-kaggle-nifty50":   "split_adjusted! RELIANCE 2017-09-07|split_adjusted! RELIANCE 2009-11-26|large_move! RELIANCE 2006-01-18",
+		"formats/nse-jugaad":           "split_adjusted! AARTIDRUGS 2020-09-30|repeated_date AARTIDRUGS 2020-02-19",
+		"formats/alphavantage/QQQ.csv": "split_adjusted! QQQ 2000-03-20",
+		"formats/nse-security-archive": "", // the crash of March 2020 is no split
+		"qqq":                          "",
+	} {
+		_, findings, err := read(t, realPath(t, name), ingest.Options{})
+		want(t, name, expected, kinds(findings), err)
+	}
+}

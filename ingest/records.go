@@ -14,9 +14,10 @@ import (
 // records is a table of holdings, forecasts or actions: one header, and the rows below it.
 type records struct {
 	*table.Table
-	header header
-	rows   []table.Row
-	input  Input
+	header   header
+	rows     []table.Row
+	input    Input
+	findings findings
 }
 
 // readRecords reads the only table in a file that has a header that fits. If none has, it says what is needed.
@@ -50,18 +51,21 @@ func readRecords(ctx context.Context, path string, fits func(header) bool, neede
 	return r, r.readRows(ctx)
 }
 
-// readRows keeps the rows below the header, but not comments, repeats of the header, or notes at the foot.
+// readRows keeps the rows below the header, but not fillers, repeats of the header, or notes at the foot.
 func (r *records) readRows(ctx context.Context) error {
 	for row, err := range r.Rows(ctx) {
 		if err != nil {
 			return err
 		}
-		if row.Line > r.header.Line && !isComment(row) && !slices.Equal(row.Cells, r.header.Cells) {
+		if row.Line > r.header.Line && !isFiller(row) && !slices.Equal(row.Cells, r.header.Cells) {
 			r.rows = append(r.rows, row.Clone())
 		}
 	}
 	for len(r.rows) > 0 && isNote(r.rows[len(r.rows)-1]) {
+		note := r.rows[len(r.rows)-1]
 		r.rows = r.rows[:len(r.rows)-1]
+		r.findings = append(r.findings, Finding{Undated: true, Kind: kindSkipped, Warn: len(note.Cells) == len(r.header.Cells),
+			Detail: fmt.Sprintf("%s line %d: %.40q has no number, and was taken as a note", r.Place, note.Line, note.Cell(0))})
 	}
 	if len(r.rows) == 0 {
 		return fmt.Errorf("%s has a header but no rows; add some", r.Place)
@@ -75,28 +79,35 @@ func (r *records) readRows(ctx context.Context) error {
 	return nil
 }
 
-func isComment(row table.Row) bool {
+// isFiller reports whether a row is a comment, a total, or nothing but dashes.
+func isFiller(row table.Row) bool {
 	first := row.Cell(0)
-	return first != "" && first[0] == '#' && !spell.Blank(first)
+	return isTotal(first) && !slices.ContainsFunc(row.Cells[1:], isName) || strings.HasPrefix(first, "#") && !slices.ContainsFunc(row.Cells, isFigure) ||
+		!slices.ContainsFunc(row.Cells, func(cell string) bool { return plain(cell) != "" })
 }
 
-// isNote reports whether a row is prose, or a rule, and not a record that lacks its numbers.
+func isName(cell string) bool { return !spell.Blank(cell) && !isFigure(cell) }
+
+func isFigure(cell string) bool { return spell.IsNumber(strings.TrimSuffix(cell, "%")) }
+
+// isNote reports whether a row is prose, and not a record that lacks its numbers.
 func isNote(row table.Row) bool {
 	const wordsOfProse = 3
 	words := 0
 	for _, cell := range row.Cells {
-		if _, _, number := spell.Point.Fraction(cell); number || spell.IsNumber(cell) {
+		if isFigure(cell) {
 			return false
 		}
 		words = max(words, len(strings.Fields(cell)))
 	}
 	first := row.Cell(0)
-	return !isDate(first) && (words >= wordsOfProse || strings.Contains(first, ": ") || strings.HasSuffix(first, ":") || first != "" && plain(first) == "")
+	return !isDate(first) && (words >= wordsOfProse || strings.Contains(first, ": ") || strings.HasSuffix(first, ":"))
 }
 
 var totalLabels = headings(`total totals grandtotal subtotal sum accounttotal portfoliototal average summe gesamt`)
 
-func isTotal(cell string) bool { return slices.Contains(totalLabels, plain(cell)) }
+// isTotal reports whether a cell labels a row of sums. SUM in capitals is a ticker.
+func isTotal(cell string) bool { return cell != "SUM" && slices.Contains(totalLabels, plain(cell)) }
 
 func (r *records) errorAt(row table.Row, format string, args ...any) error {
 	return fmt.Errorf("%s line %d: %s", r.Place, row.Line, fmt.Sprintf(format, args...))

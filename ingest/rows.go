@@ -159,7 +159,7 @@ func (p *priceTable) scan(ctx context.Context, h *harvest) error {
 	p.width = usualWidth(p.rows)
 	if i := slices.IndexFunc(p.rows, func(row datedRow) bool { return p.calendar.Moves(row.stamp) }); i >= 0 {
 		h.findings = append(h.findings, Finding{Undated: true, Kind: kindAssumed, Detail: fmt.Sprintf(
-			"%s: times such as %s run from Sunday to Thursday, so they were read as UTC times of the exchange's next day", p.Place, p.rows[i].Cell(p.date))})
+			"%s: times such as %s run from Sunday to Thursday, so they were read as the start of the exchange's next day", p.Place, p.rows[i].Cell(p.date))})
 	}
 	return nil
 }
@@ -302,7 +302,7 @@ func (p *priceTable) misshapen(row table.Row) bool {
 	if len(row.Cells) > columns {
 		return filled(table.Row{Cells: row.Cells[columns:]}) > 0
 	}
-	return len(row.Cells) < min(p.width, columns) && !p.wide
+	return len(row.Cells) < min(p.width, columns) && (!p.wide || row.Line == p.rows[len(p.rows)-1].Line)
 }
 
 // clockOf returns a number that differs between different times of day, however they are written.

@@ -109,7 +109,7 @@ func (h *history) applyActions(s step, actions []action, found *findings) (float
 	place, date, from := actions[0].place, s.after.Date, s.after.source
 	shows := factor(s.close, split) < factor(s.close, 1)
 	switch plainToSee := factor(split, 1) > largeMove; {
-	case plainToSee && !shows && from.unadjusted:
+	case plainToSee && !shows && (from.unadjusted || factor(s.close, 1) > largeMove):
 		return 1, fmt.Errorf("%s: %s shows no %s on %v, when its price goes from %v to %v; give the ex-date, and the ratio as new shares to old",
 			place, h.symbol, splitName(split), date, s.before.Price, s.after.Price)
 	case plainToSee && !shows, from.adjusted && !plainToSee:

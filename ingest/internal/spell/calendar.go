@@ -11,7 +11,7 @@ import (
 type Dates struct {
 	dmy, mdy, ymd    reading
 	doubtful         string // a date that is one day as dmy and another as mdy
-	sundays, fridays int    // of the stamps late in a UTC day
+	sundays, fridays int    // of the stamps late in the day
 }
 
 // reading is what becomes of the loose stamps in one order.
@@ -62,10 +62,10 @@ func (d *Dates) seeWeekday(stamp Stamp) {
 	}
 }
 
-// late reports whether it may already be the next day at an exchange east of Greenwich.
+// late reports whether it may already be the next day at an exchange further east.
 func (s Stamp) late() bool {
 	const sydneyMidnight = 13 * 3600
-	return !s.Local && s.Clock >= sydneyMidnight
+	return !s.eastern && s.Clock >= sydneyMidnight
 }
 
 // Calendar turns one file's stamps into the exchange's dates.
@@ -114,5 +114,5 @@ func (c Calendar) Date(stamp Stamp) (data.Date, bool) {
 	return date, ok
 }
 
-// Moves reports whether the stamp is taken as a UTC time of the exchange's next day.
+// Moves reports whether the stamp is taken as a time of the exchange's next day.
 func (c Calendar) Moves(stamp Stamp) bool { return c.eastward && stamp.late() }

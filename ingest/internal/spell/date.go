@@ -29,9 +29,9 @@ type Stamp struct {
 	parts     [3]int // year, month and day, unless loose
 	loose     bool   // the parts are as written, and only an Order can tell them apart
 	shortYear bool   // loose, and the year may be first or last
+	eastern   bool   // it states a zone ahead of UTC, so its day is not behind the exchange's
 
 	Clock   int  // seconds after midnight, or NoClock
-	Local   bool // it states a zone other than UTC, so its date is the exchange's
 	Numeric bool // a bare number, which is a date only if its column says so
 }
 
@@ -89,9 +89,9 @@ func ParseStamp(text string) (Stamp, bool) {
 		stamp.Numeric = true
 		return stamp, ok && stamp.valid()
 	}
-	day, clock, local := cutClock(strings.ToLower(text))
+	day, clock, eastern := cutClock(strings.ToLower(text))
 	stamp, ok := parseDay(day)
-	stamp.Clock, stamp.Local = clock, local
+	stamp.Clock, stamp.eastern = clock, eastern
 	return stamp, ok && stamp.valid()
 }
 
@@ -124,10 +124,10 @@ func numericStamp(number float64) (Stamp, bool) {
 }
 
 var clockPattern = regexp.MustCompile(`(?:t|[\s\p{Zs},_]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?[\s\p{Zs}]*([ap]m)?\s*` +
-	`(z|utc|gmt|[a-z]{1,4}t)?\s*(?:[+-](\d\d?:?(?:\d\d)?))?(?:\s*\(.*\)|\s[a-z]{3,4})?(\s\d{4})?$`)
+	`(z|utc|gmt|[a-z]{1,4}t)?\s*(?:\+(\d\d?:?(?:\d\d)?)|-\d\d?:?(?:\d\d)?)?(?:\s*\(.*\)|\s[a-z]{3,4})?(\s\d{4})?$`)
 
 // cutClock removes the time of day and the zone from a stamp in lower case.
-func cutClock(text string) (day string, clock int, local bool) {
+func cutClock(text string) (day string, clock int, eastern bool) {
 	if !strings.Contains(text, ":") {
 		return text, NoClock, false
 	}
@@ -142,8 +142,8 @@ func cutClock(text string) (day string, clock int, local bool) {
 	case "pm":
 		hour = hour%12 + 12
 	}
-	local = strings.Trim(offset, "0:") != "" || zone != "" && zone != "z" && zone != "utc" && zone != "gmt"
-	return strings.TrimSuffix(text, match[0]) + year, hour*3600 + minute*60 + second, local
+	eastern = strings.Trim(offset, "0:") != "" || zone != "" && zone != "z" && zone != "utc" && zone != "gmt"
+	return strings.TrimSuffix(text, match[0]) + year, hour*3600 + minute*60 + second, eastern
 }
 
 func atoi(digits string) int {

@@ -93,6 +93,9 @@ func (d Decimal) Count(text string) float64 {
 var currencies = strings.Fields(`US$ HK$ NZ$ A$ C$ R$ S$ Rs. Rs rs. rs RS. RS INR USD EUR GBP GBp GBX JPY CHF CAD AUD NZD
 	CNY HKD SGD SEK NOK DKK PLN ZAR BRL KRW kr. kr zł`)
 
+// IsCurrency reports whether the text is only a currency's sign or code.
+func IsCurrency(text string) bool { return text != "" && trimCurrency(text) == "" }
+
 // undress strips the sign and the currency from either end of a number.
 func undress(text string) (digits string, negative bool) {
 	text = trimCurrency(strings.TrimPrefix(text, "'"))

@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 )
 
 func readText(content []byte) (*Table, error) {
@@ -41,14 +43,14 @@ func decode(content []byte) (string, error) {
 			return "", damaged("text", err)
 		}
 	}
-	text := strings.TrimRight(strings.TrimLeft(string(content), "\ufeff"), "\x00\x1a")
+	text := strings.TrimRight(strings.TrimLeft(string(mend(content)), "\ufeff"), "\x00\x1a")
 	if strings.Count(text, "\r") > 2*strings.Count(text, "\n") {
 		text = strings.ReplaceAll(text, "\r", "\n")
 	}
 	return text, nil
 }
 
-// encodingOf returns nil for UTF-8.
+// encodingOf returns nil for an encoding of single bytes, or UTF-8.
 func encodingOf(content []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(content, []byte(mark)) }
 	zeroAt := func(i int) bool { return len(content) > 3 && content[i] == 0 && content[i+2] == 0 && content[1-i] != 0 }
@@ -59,10 +61,25 @@ func encodingOf(content []byte) encoding.Encoding {
 		return utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)
 	case zeroAt(0):
 		return utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
-	case starts("\ufeff"), utf8.Valid(content):
-		return nil
 	}
-	return charmap.Windows1252
+	return nil
+}
+
+// mend reads each byte that is not UTF-8 as Windows-1252, which covers a file
+// in that code page and one with a few bytes pasted from it.
+func mend(content []byte) []byte {
+	if utf8.Valid(content) {
+		return content
+	}
+	mended := make([]byte, 0, len(content))
+	for len(content) > 0 {
+		r, size := utf8.DecodeRune(content)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(content[0])
+		}
+		mended, content = utf8.AppendRune(mended, r), content[size:]
+	}
+	return mended
 }
 
 func delimited(text string) *Table {
@@ -181,13 +198,21 @@ func (s *scanner) quotedCell() (cell string, quoted bool, err error) {
 	return strings.ReplaceAll(cell, `""`, `"`), true, nil
 }
 
-// trim removes spaces of every kind, the invisible ones included.
+// trim gives a cell one spelling: composed accents, no full-width forms, a plain
+// space for any other space or control character, and nothing invisible at the ends.
 func trim(cell string) string {
-	plain := func(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
-	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
-		return cell
+	for i := range len(cell) {
+		if c := cell[i]; c < ' ' && (c != '\r' || i < len(cell)-1) || c > '~' {
+			cell = strings.Map(plainSpace, norm.NFC.String(width.Fold.String(cell)))
+			return strings.TrimFunc(cell, func(r rune) bool { return r == ' ' || unicode.Is(unicode.Cf, r) })
+		}
 	}
-	return strings.TrimFunc(cell, func(r rune) bool {
-		return unicode.IsSpace(r) || r >= utf8.RuneSelf && unicode.Is(unicode.Cf, r)
-	})
+	return strings.TrimSpace(cell)
+}
+
+func plainSpace(r rune) rune {
+	if unicode.IsSpace(r) || unicode.IsControl(r) {
+		return ' '
+	}
+	return r
 }

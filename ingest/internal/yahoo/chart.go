@@ -106,9 +106,9 @@ func (r result) zone() *time.Location {
 	return time.FixedZone("", r.Meta.GMTOffset)
 }
 
-// dateOf corrects the midnight stamps that Yahoo puts an hour early around a change of the clocks.
+// dateOf corrects the midnight stamps that Yahoo puts an hour or two early around a change of the clocks.
 func dateOf(t time.Time) data.Date {
-	if t.Hour() == 23 && t.Minute() == 0 && t.Second() == 0 {
+	if t.Hour() >= 22 && t.Minute() == 0 && t.Second() == 0 {
 		return data.DateOf(t) + 1
 	}
 	return data.DateOf(t)

@@ -1,0 +1,153 @@
+// Package fetch downloads daily prices from Yahoo Finance or Tiingo into a
+// folder of CSV files, one a symbol, and tops that folder up.
+//
+// It has been tested against a local stand-in only, not the live services.
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/tailrisk/tailrisk/data"
+)
+
+// Source is a service that has prices.
+type Source string
+
+// The sources. The empty one is Yahoo.
+const (
+	Yahoo  Source = "yahoo"
+	Tiingo Source = "tiingo"
+)
+
+// TokenVariable is the environment variable that holds the token for Tiingo.
+const TokenVariable = "TIINGO_API_KEY"
+
+// Options says where prices come from. The zero value gives the defaults.
+type Options struct {
+	Source  Source
+	BaseURL string // a mirror's address, in place of the source's own
+	// Since is the first date wanted. If it is nil, a new file starts ten years
+	// ago and an existing one keeps its start.
+	Since *data.Date
+}
+
+// Status is what happened to a symbol's file.
+type Status string
+
+// The statuses.
+const (
+	Created   Status = "created"
+	ToppedUp  Status = "topped up"
+	Refetched Status = "refetched" // its past prices had changed, or an earlier start was asked for
+	Unchanged Status = "unchanged"
+	Failed    Status = "failed" // any earlier file is as it was
+)
+
+// Result is the outcome for one symbol.
+type Result struct {
+	Symbol, Path string
+	Status       Status
+	Err          error // set if Status is Failed, and then the fields below are not
+	Rows, Added  int
+	Last         data.Date
+	Adjusted     bool // the source gave an adjusted close
+}
+
+// TopUp brings the folder's file of each symbol up to date. A name may also be a
+// set: nse10 or qqq. A symbol that fails does not stop the others, and is
+// reported in its Result. An error is the context's, or else means that the
+// arguments are wrong and nothing was downloaded.
+func TopUp(ctx context.Context, folder string, names []string, o Options) ([]Result, error) {
+	c, err := newClient(o)
+	if err != nil {
+		return nil, err
+	}
+	return c.topUp(ctx, folder, names)
+}
+
+func (c *client) topUp(ctx context.Context, folder string, names []string) ([]Result, error) {
+	symbols, err := symbolsOf(names, c.options.Source)
+	if err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return nil, fmt.Errorf("cannot make the folder for prices: %w", err)
+	}
+	defer c.http.CloseIdleConnections()
+	var results []Result
+	for _, symbol := range symbols {
+		result := Result{Symbol: symbol, Path: filepath.Join(folder, symbol+".csv")}
+		if err := c.update(ctx, &result); err != nil {
+			result.Status, result.Err = Failed, err
+		}
+		if ctx.Err() != nil {
+			return results, ctx.Err()
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+func (c *client) update(ctx context.Context, r *Result) error {
+	old, err := readStored(r.Path, r.Symbol)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	bars, status, err := c.refresh(ctx, r.Symbol, old)
+	if err != nil {
+		return err
+	}
+	if status != Unchanged {
+		if err := writeStored(r.Path, r.Symbol, bars); err != nil {
+			return err
+		}
+	}
+	r.Status, r.Rows, r.Added = status, len(bars), max(0, len(bars)-len(old))
+	r.Last, r.Adjusted = bars.last(), bars.adjusted()
+	return nil
+}
+
+// overlap is how many calendar days of stored prices are downloaded again, to
+// see whether a split or dividend has changed them.
+const overlap = 14
+
+// refresh returns the whole series, having downloaded as little of it as it can.
+func (c *client) refresh(ctx context.Context, symbol string, old series) (series, Status, error) {
+	if len(old) == 0 {
+		since := cmp.Or(c.options.Since, new(data.DateOf(c.now().In(time.UTC).AddDate(-10, 0, 0))))
+		bars, err := c.download(ctx, symbol, *since)
+		return bars, Created, err
+	}
+	since := old[0].date
+	if wanted := c.options.Since; wanted != nil && *wanted < since {
+		since = *wanted
+	} else {
+		recent, err := c.download(ctx, symbol, max(since, old.last()-overlap))
+		if err != nil {
+			return nil, Failed, err
+		}
+		if old.agrees(recent) {
+			return old.extend(recent)
+		}
+	}
+	bars, err := c.download(ctx, symbol, since)
+	switch {
+	case err != nil:
+		return nil, Failed, err
+	case old.adjusted() && !bars.adjusted():
+		return nil, Failed, errors.New("the source now sends no adjusted close, so the file was kept; try later, or delete it to start again")
+	case bars[0].date > old[0].date+overlap || bars.last() < old.last() || len(bars) < len(old)-len(old)/10:
+		return nil, Failed, fmt.Errorf("the source now has less history (%d days, %v to %v) than the file, so the file was kept; try later, or delete it to start again",
+			len(bars), bars[0].date, bars.last())
+	case bars[0].date == old[0].date && old.agrees(bars):
+		return old.extend(bars)
+	}
+	return bars, Refetched, nil
+}

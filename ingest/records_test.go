@@ -1,0 +1,100 @@
+package ingest_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/tailrisk/tailrisk/ingest"
+)
+
+func TestHoldings(t *testing.T) {
+	for content, expected := range map[string]string{
+		"symbol,weight|A,0.6|B,-0.4|A,0.1":                    "weight A=0.6 B=-0.4 A=0.1",
+		"Ticker;Weight|A;60 %|B;40,0 %|Total;100 %":           "weight A=0.6 B=0.4",
+		"symbol,weight|A,130|B,-30":                           "weight A=1.3 B=-0.3",
+		"symbol,weight (%)|A,30|B,20":                         "weight A=0.3 B=0.2",
+		"symbol,weight|A,3|B,2":                               "weight A=3 B=2",
+		"portfolio,symbol,weight|#1,A,50|#1,B,50|Total,A,1":   "weight #1/A=0.5 #1/B=0.5 Total/A=1",
+		`My book|# as of May|SYMBOL,Qty.|A,"1,200"|B,(50)`:    "quantity A=1200 B=-50",
+		"symbol,side,quantity|A,long,5|B,Short,7":             "quantity A=5 B=-7",
+		`symbol,value|A,"₹1,20,000"|B,"-$3,000.50"|,116999.5`: "value A=120000 B=-3000.5",
+		"symbol,weight|A,0.25|B,0.25|SUM,0.5":                 "weight A=0.25 B=0.25 SUM=0.5",
+		"symbol,value|A,5|Prices are delayed":                 "value A=5 skipped",
+		"symbol,value|A,5|Bolt Motor Works,":                  "value A=5 skipped!",
+		"Instrument,Qty.,LTP,Cur. val|A,5,10,50":              "quantity A=5 assumed!",
+		"symbol,weight|Ａ\u00a0B,０.５":                          "weight A B=0.5",
+	} {
+		h, err := ingest.ReadHoldings(t.Context(), file(t, content), ingest.Options{})
+		if err != nil {
+			t.Errorf("%q: %v", content, err)
+			continue
+		}
+		got := string(h.Unit)
+		for _, row := range h.Rows {
+			if got += " "; row.Portfolio != "" {
+				got += row.Portfolio + "/"
+			}
+			got += fmt.Sprintf("%s=%v", row.Symbol, row.Amount)
+		}
+		if len(h.Findings) > 0 {
+			got += " " + kinds(h.Findings)
+		}
+		want(t, content, expected, got, nil)
+	}
+}
+
+func TestBadHoldings(t *testing.T) {
+	for content, message := range map[string]string{
+		"symbol,colour|A,red":                "weight, quantity or value|symbol, colour",
+		"symbol,weight":                      "no rows",
+		"symbol,weight,quantity|A,1,2":       "line 1|both",
+		"symbol,weight,weight|A,1,2":         "columns 2 and 3",
+		"symbol,weight|A,1|B":                "line 3|weight of B",
+		"symbol,weight|A,NaN":                "line 2|NaN",
+		"symbol,weight|A,60%|B,40":           "line 3|% sign",
+		"symbol,quantity|A,5%":               "line 2",
+		"symbol,weight|A,1|,2":               "line 3|symbol is empty",
+		"symbol,value|A,1,200":               "line 2|quotes",
+		"symbol;quantity|A;1.200":            "1.200",
+		"portfolio,symbol,weight|P,A,1|,B,1": "line 3|portfolio",
+	} {
+		_, err := ingest.ReadHoldings(t.Context(), file(t, content), ingest.Options{})
+		wantError(t, err, message)
+	}
+}
+
+func TestForecasts(t *testing.T) {
+	for content, expected := range map[string]string{
+		"loss,var|0.01,0.02|-0.03,":                                     "[] loss [0.01 -0.03] [{var [0.02 NaN] []}] ",
+		"Date;Return;VaR;CVaR|15.01.24;1,5%;-2%;-3%|12.01.24;0;-1%;-2%": "[2024-01-12 2024-01-15] return [0 0.015] [{VaR [-0.01 -0.02] [-0.02 -0.03]}] ",
+		"P&L,hist_var,VaR normal,ES normal,hist_es|1,2,3,4,5":           "[] pnl [1] [{hist_var [2] [5]} {VaR normal [3] [4]}] ",
+		"pnl,VaR95,VaR99,ES99,variance,var_breach|1,2,3,4,5,no":         "[] pnl [1] [{VaR95 [2] []} {VaR99 [3] [4]}] ",
+		"loss,var_99,es|1,2,3":                                          "[] loss [1] [{var_99 [2] [3]}] ",
+		"loss,var_99,es_975|1,2,3":                                      "[] loss [1] [{var_99 [2] []}] skipped!",
+		"day,loss,var|1,5,6|2,7,8":                                      "[] loss [5 7] [{var [6 8] []}] ",
+		",loss,var|2024-01-15,,2|2024-01-12,1,3":                        "[2024-01-12] loss [1] [{var [3] []}] bad_row! 2024-01-15",
+	} {
+		f, err := ingest.ReadForecasts(t.Context(), file(t, content), ingest.Options{})
+		if err != nil {
+			t.Errorf("%q: %v", content, err)
+			continue
+		}
+		want(t, content, expected, fmt.Sprintf("%v %v %v %v %s", f.Dates, f.Outcome, f.Outcomes, f.Models, kinds(f.Findings)), nil)
+	}
+}
+
+func TestBadForecasts(t *testing.T) {
+	for content, message := range map[string]string{
+		"date,loss|2024-01-12,1":                      "var column|date, loss",
+		"loss,return,var|1,-1,2":                      "both loss and return",
+		"loss,var|1,inf":                              "line 2|inf",
+		"loss,var|,1":                                 "no row has a loss",
+		"loss,var,es,cvar|1,2,3,4":                    "es and cvar",
+		"date,loss,var|2024-01-12,1,2|2024-01-12,1,2": "line 3|line 2",
+		"date,loss,var|01/02/2024,1,2":                "--date-order",
+		"date,loss,var|2024-01-12,1,2|later,1,2":      "line 3|not a date",
+	} {
+		_, err := ingest.ReadForecasts(t.Context(), file(t, content), ingest.Options{})
+		wantError(t, err, message)
+	}
+}
