@@ -38,8 +38,12 @@ func (w Windows) Within(start, end int) Periods {
 func (w Windows) LastDay(period int) int { return w.Window + (period+1)*w.Horizon - 1 }
 
 // Case returns what was known on the eve of a period.
-func (w Windows) Case(period int) loss.Case {
-	end := w.Window + period*w.Horizon
+func (w Windows) Case(period int) loss.Case { return w.endingAt(w.Window + period*w.Horizon) }
+
+// Latest returns what is known after the last day.
+func (w Windows) Latest() loss.Case { return w.endingAt(len(w.Losses)) }
+
+func (w Windows) endingAt(end int) loss.Case {
 	c := loss.Case{Losses: w.Losses[end-w.Window : end : end], History: w.Losses[:end:end], Horizon: w.Horizon}
 	if w.Complete != nil {
 		w.Complete(&c, end-w.Window, end)

@@ -76,15 +76,21 @@ func NewTable[Row any](name string) Table[Row] {
 // Name returns the table's name.
 func (t Table[Row]) Name() string { return t.name }
 
-// Batch copies the rows into Arrow. A number that is not finite is an error,
-// because a missing one must be null. The caller releases the record.
-func (t Table[Row]) Batch(mem memory.Allocator, rows []Row) (Batch, error) {
+// Batch copies the rows of all the parts into Arrow. A number that is not finite
+// is an error, because a missing one must be null. The caller releases the record.
+func (t Table[Row]) Batch(mem memory.Allocator, parts ...[]Row) (Batch, error) {
 	builder := array.NewRecordBuilder(mem, t.schema)
 	defer builder.Release()
+	var rows []*Row
+	for _, part := range parts {
+		for i := range part {
+			rows = append(rows, &part[i])
+		}
+	}
 	builder.Reserve(len(rows))
 	columns, fields := builder.Fields(), t.schema.Fields()
 	for i := range rows {
-		row := reflect.ValueOf(&rows[i]).Elem()
+		row := reflect.ValueOf(rows[i]).Elem()
 		for c, column := range columns {
 			cell := row.Field(c)
 			if fields[c].Nullable {
@@ -95,7 +101,7 @@ func (t Table[Row]) Batch(mem memory.Allocator, rows []Row) (Batch, error) {
 				cell = cell.Field(0)
 			}
 			if !appendCell(column, cell) {
-				return Batch{}, fmt.Errorf("column %s of table %s would hold %v, in the row %+v", fields[c].Name, t.name, cell, rows[i])
+				return Batch{}, fmt.Errorf("column %s of table %s would hold %v, in the row %+v", fields[c].Name, t.name, cell, *rows[i])
 			}
 		}
 	}

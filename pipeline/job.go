@@ -1,0 +1,79 @@
+package pipeline
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"runtime/debug"
+
+	"github.com/apache/arrow-go/v18/arrow/memory"
+
+	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/ingest"
+)
+
+const release = "1.0.0"
+
+// Version returns the release, and the commit that it was built from if that is known.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" && len(setting.Value) >= 12 {
+				return release + "+" + setting.Value[:12]
+			}
+		}
+	}
+	return release
+}
+
+// Job is work whose result is tables. Most of it is cut into shards, which can
+// be computed anywhere and kept across a restart. Each function may be nil.
+type Job struct {
+	// Manifest has the command, settings and inputs. A run fills in the rest.
+	Manifest results.Manifest
+	// Findings become the table quality, if the job has inputs or is synthetic, and the warnings among them are logged.
+	Findings []ingest.Finding
+	// Items is the number of portfolios, and ShardSize how many make a shard.
+	Items, ShardSize int
+	// Allocator is Arrow's default if nil.
+	Allocator memory.Allocator
+
+	// Begin is told the result folder, or "", before any shard is computed.
+	Begin func(ctx context.Context, dir string)
+	// Compute gives emit the shards with those indices, in order. Emit releases them.
+	Compute func(ctx context.Context, indices []int, emit func(results.Shard) error) error
+	// Gather sees every batch of every shard, in order.
+	Gather func(results.Batch) error
+	// Conclude returns the tables that come last, and may add to the manifest.
+	// A job without shards does all its work here.
+	Conclude func(context.Context, *results.Manifest) (results.Shard, error)
+}
+
+// Shards returns the number of shards.
+func (j *Job) Shards() int {
+	if j.Items == 0 {
+		return 0
+	}
+	return (j.Items + j.ShardSize - 1) / j.ShardSize
+}
+
+// Fingerprint identifies all that the job's shards depend on: the release, the
+// command, the settings and the content of the inputs.
+func (j *Job) Fingerprint() (string, error) {
+	var settings map[string]json.RawMessage
+	if err := json.Unmarshal(j.Manifest.Settings, &settings); err != nil {
+		return "", err
+	}
+	for _, irrelevant := range []string{"workers", "limit", "max-age"} {
+		delete(settings, irrelevant)
+	}
+	identity, err := json.Marshal(struct {
+		Version, Command string
+		Settings         map[string]json.RawMessage
+		Inputs           []results.Input
+		Items, ShardSize int
+	}{Version(), j.Manifest.Command, settings, j.Manifest.Inputs, j.Items, j.ShardSize})
+	sum := sha256.Sum256(identity)
+	return hex.EncodeToString(sum[:12]), err
+}
