@@ -1,0 +1,57 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/tailrisk/tailrisk/cmd/internal/cli"
+	"github.com/tailrisk/tailrisk/data/results"
+)
+
+type storedTable struct {
+	Table string `col:"table"`
+	Rows  int64  `col:"rows"`
+}
+
+func showCommand(app *cli.App) *cobra.Command {
+	return &cobra.Command{
+		Use:   "show DIR [TABLE]",
+		Short: "Print a stored table, or list a result folder's tables",
+		Example: `  tailrisk risk --out tomorrow
+  tailrisk show tomorrow contributions --format csv`,
+		Args:              cli.Arguments(1, 2),
+		ValidArgsFunction: completeTable,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			folder, err := results.Open(args[0])
+			if err != nil {
+				return err
+			}
+			if folder.Manifest.Synthetic {
+				zerolog.Ctx(cmd.Context()).Info().Msg("These results are of the synthetic sample market.")
+			}
+			if len(args) == 1 {
+				var tables []storedTable
+				for _, table := range folder.Manifest.Tables {
+					tables = append(tables, storedTable{table.Name, table.Rows})
+				}
+				return cli.PrintRows(app, cmd, results.NewTable[storedTable]("tables"), tables)
+			}
+			table := strings.TrimSuffix(args[1], ".parquet")
+			return app.Print(cmd, table, func(add func(results.Batch) error) error { return folder.Scan(cmd.Context(), table, add) })
+		},
+	}
+}
+
+func completeTable(_ *cobra.Command, args []string, _ string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return nil, cobra.ShellCompDirectiveFilterDirs
+	}
+	if folder, err := results.Open(args[0]); err == nil && len(args) == 1 {
+		for _, table := range folder.Manifest.Tables {
+			names = append(names, table.Name)
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
+}

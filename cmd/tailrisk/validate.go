@@ -1,0 +1,40 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/tailrisk/tailrisk/cmd/internal/cli"
+	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/pipeline"
+)
+
+func validateCommand(app *cli.App) *cobra.Command {
+	v, dir := pipeline.Validation{Seed: 1}, ""
+	cmd := &cobra.Command{
+		Use:   "validate FILE --levels C",
+		Short: "Backtest forecasts that were made elsewhere",
+		Long: `Backtest forecasts that were made elsewhere.
+
+The file has a row a day, with a column loss, return or pnl, one or more var columns,
+and optionally date and es. A row's var is the forecast for that row's own outcome.`,
+		Example: `  tailrisk backtest --methods fhs --levels 99 --out mine
+  tailrisk validate mine/forecasts.parquet --levels 99`,
+		Args: cli.Arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			v.File = args[0]
+			job, err := v.Job(cmd.Context())
+			if err != nil {
+				return err
+			}
+			return app.Run(cmd, job, dir, results.BacktestsTable.Name())
+		},
+	}
+	f := cli.FlagsOf(cmd)
+	f.Levels(&v.Levels)
+	cli.Choice(f, "var-sign", &v.Sign, "VaR is a positive loss or a negative return (default: inferred)", pipeline.AsLoss, pipeline.AsReturn)
+	f.Tests(&v.Tests)
+	f.DateOrder(&v.DateOrder)
+	f.Seed(&v.Seed)
+	f.Out(&dir)
+	return cmd
+}

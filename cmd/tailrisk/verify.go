@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tailrisk/tailrisk/cmd/internal/cli"
+	"github.com/tailrisk/tailrisk/data/results"
+)
+
+func verifyCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "verify DIR",
+		Short: "Check a result folder's hashes, and reread every table with a second Parquet library",
+		Example: `  tailrisk risk --out tomorrow
+  tailrisk verify tomorrow`,
+		Args: cli.Arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			folder, err := results.Open(args[0])
+			if err != nil {
+				return err
+			}
+			if err := folder.Verify(cmd.Context()); err != nil {
+				return err
+			}
+			var rows int64
+			for _, table := range folder.Manifest.Tables {
+				rows += table.Rows
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is intact: every hash holds, and two Parquet readers agree on all %d rows.\n", args[0], rows)
+			return err
+		},
+	}
+}
