@@ -29,11 +29,23 @@ func groupOf(h header, o Options) (group, error) {
 		default:
 			g.close, g.adjusted = chosen, absent
 		}
-	} else if price := either(g.adjusted, g.close); h.twin(price) != absent {
-		return g, fmt.Errorf("columns %d and %d are both called %s; pick one with --price-column %d", price+1, h.twin(price)+1, h.Cell(price), price+1)
+	} else if err := refuseRivals(h); err != nil {
+		return g, err
 	}
 	g.closeName, g.adjustedName = h.Cell(g.close), h.Cell(g.adjusted)
 	return g, nil
+}
+
+func refuseRivals(h header) error {
+	price := closeRole
+	if h.has(adjustedRole) {
+		price = adjustedRole
+	}
+	if column, rival := h.find(price), h.rival(price); rival != absent {
+		return fmt.Errorf("columns %d and %d (%.40s and %.40s) may both be the price; pick one, as with --price-column %[1]d",
+			column+1, rival+1, h.Cell(column), h.Cell(rival))
+	}
+	return nil
 }
 
 func (g group) priced() bool { return g.close != absent || g.adjusted != absent }
@@ -86,6 +98,9 @@ func (l *layout) noPriceError() error {
 // groupByHeading reads a header of one row: fields, fields joined to symbols, or symbols.
 func (l *layout) groupByHeading(body []table.Row, o Options) error {
 	h := l.header
+	if o.PriceColumn == "" && l.symbol == absent && l.headedByTickers() {
+		return l.groupEachColumn(body)
+	}
 	g, err := groupOf(h, o)
 	if g.close == l.date { // pandas heads the dates with "Price", the name of the columns' level
 		g.close = absent
@@ -97,7 +112,7 @@ func (l *layout) groupByHeading(body []table.Row, o Options) error {
 		l.groups = []group{g}
 		return nil
 	}
-	if symbols, fields := splitHeadings(h); l.symbol == absent && symbols != nil {
+	if symbols, fields := splitHeadings(h); l.symbol == absent && symbols != nil && h.twin(h.find(closeRole)) == absent && h.twin(h.find(adjustedRole)) == absent {
 		return l.groupBy(symbols, fields, o)
 	}
 	if err != nil {
@@ -126,7 +141,7 @@ func splitHeadings(h header) (symbols, fields []string) {
 	symbols, fields = make([]string, len(h.Cells)), make([]string, len(h.Cells))
 	joined := 0
 	for i, cell := range h.Cells {
-		if slices.Contains(notPriceRole, h.plain[i]) {
+		if _, remark, _ := strings.Cut(cell, "("); slices.Contains(notPriceRole, h.plain[i]) || spell.IsCurrency(strings.TrimSuffix(remark, ")")) {
 			continue
 		}
 		if match := fieldFirst.FindStringSubmatch(cell); match != nil {
@@ -141,32 +156,6 @@ func splitHeadings(h header) (symbols, fields []string) {
 		return nil, nil
 	}
 	return symbols, fields
-}
-
-var rowNumber = regexp.MustCompile(`^(|unnamed\d+|indexlevel\d+|sno|srno|slno)$`)
-
-// groupEachColumn reads a wide table, in which each column of numbers is a symbol.
-func (l *layout) groupEachColumn(body []table.Row) error {
-	for i, name := range l.header.Cells {
-		words := slices.ContainsFunc(body, func(row table.Row) bool { return !spell.Blank(row.Cell(i)) })
-		numbers := slices.ContainsFunc(body, func(row table.Row) bool { return spell.IsNumber(row.Cell(i)) })
-		counter := rowNumber.MatchString(l.header.plain[i]) || i < l.date && l.header.plain[i] == "index"
-		switch {
-		case i == l.date || i == l.clock || counter:
-		case words && !numbers && !isDate(body[0].Cell(i)) && repeatsDate(body, l.date):
-			return l.noPriceError() // a long table, whose symbols are under an unknown heading
-		case numbers || !words:
-			l.groups = append(l.groups, single(name, i, name))
-		}
-	}
-	if l.wide = len(l.groups) > 1; len(l.groups) == 0 {
-		return l.noPriceError()
-	}
-	return nil
-}
-
-func repeatsDate(body []table.Row, date int) bool {
-	return len(body) > 1 && body[0].Cell(date) == body[1].Cell(date)
 }
 
 // groupByPosition reads a table with no header: a date and a price, or a date,

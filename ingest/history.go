@@ -96,7 +96,7 @@ func (h *history) dropRepeats(found *findings) error {
 				*first = q
 			}
 		case math.Abs(q.Price/first.Price-1) > rounding:
-			return fmt.Errorf("%s has two prices on %v: %v in %s and %v in %s; remove one of them",
+			return fmt.Errorf("%s has two prices on %v: %v in %s and %v in %s; remove one of them, or if they are of different things, name those in a column headed symbol",
 				h.symbol, q.Date, first.Price, first.place(), q.Price, q.place())
 		default:
 			repeats = append(repeats, q.Date)

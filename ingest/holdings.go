@@ -43,7 +43,15 @@ var units = []struct {
 }{{Quantities, quantityRole}, {Values, amountRole}, {Weights, weightRole}}
 
 func fitsHoldings(h header) bool {
-	return h.has(symbolRole) && (h.has(quantityRole) || h.has(amountRole) || h.has(weightRole))
+	return symbolColumn(h) != absent && (h.has(quantityRole) || h.has(amountRole) || h.has(weightRole))
+}
+
+// symbolColumn allows for pandas, which gives the index of a series no heading.
+func symbolColumn(h header) int {
+	if len(h.Cells) == 2 && h.Cell(0) == "" {
+		return 0
+	}
+	return h.find(symbolRole)
 }
 
 func isHoldings(ctx context.Context, t *table.Table) bool {
@@ -61,19 +69,20 @@ func ReadHoldings(ctx context.Context, path string, o Options) (*Holdings, error
 	if err != nil {
 		return nil, err
 	}
-	h := &Holdings{Input: r.input}
-	amount, err := h.chooseUnit(r)
-	if err != nil {
+	h, s := &Holdings{Input: r.input}, statementOf(r)
+	if s.amount, err = h.chooseUnit(r); err != nil {
 		return nil, err
 	}
-	if err := h.readRows(r, amount); err != nil {
+	s.scale = scaleOf(r.header.Cell(s.amount))
+	if err := h.readRows(s); err != nil {
 		return nil, err
 	}
 	h.Findings = r.findings
 	return h, nil
 }
 
-// chooseUnit returns the column of amounts. A heading that is exactly a unit's name wins.
+// chooseUnit returns the column of amounts. A heading that is exactly a unit's name
+// wins. Two such are an error, unless a price ties a quantity to its value.
 func (h *Holdings) chooseUnit(r *records) (int, error) {
 	var exact, alike []int
 	unitOf := map[int]Unit{}
@@ -85,59 +94,70 @@ func (h *Holdings) chooseUnit(r *records) (int, error) {
 			alike = append(alike, column)
 		}
 	}
-	if len(exact) > 1 {
+	columns := slices.Concat(exact, alike)
+	if len(columns) == 0 {
+		return absent, r.errorAt(r.header.Row, "no column gives the size of a position; add a weight, quantity or value column")
+	}
+	h.Unit = unitOf[columns[0]]
+	if len(exact) > 1 && (h.Unit != Quantities || !r.header.has(closeRole)) {
 		return absent, r.errorAt(r.header.Row, "there are both %s and %s columns; keep the one to use", r.header.Cell(exact[0]), r.header.Cell(exact[1]))
 	}
-	columns := slices.Concat(exact, alike)
-	if h.Unit = unitOf[columns[0]]; len(columns) > 1 {
+	for _, u := range units {
+		if rival := r.header.rival(u.role); u.unit == h.Unit && rival != absent {
+			return absent, r.errorAt(r.header.Row, "columns %d and %d both give the %s; rename or remove one", columns[0]+1, rival+1, h.Unit)
+		}
+	}
+	if len(columns) > 1 {
 		r.findings.warnUndated("", kindAssumed, "%s: the positions were taken from %s, not from %s", r.Place, r.header.Cell(columns[0]), r.header.Cell(columns[1]))
 	}
 	return columns[0], nil
 }
 
-func (h *Holdings) readRows(r *records, amount int) error {
-	symbol, portfolio, side := r.header.find(symbolRole), r.header.find(portfolioRole), r.header.find(sideRole)
-	if err := r.refuseTwins(symbol, portfolio, amount); err != nil {
+func (h *Holdings) readRows(s *statement) error {
+	if err := s.refuseTwins(s.symbol, s.portfolio); err != nil {
 		return err
 	}
-	mark, err := r.decimal(amount)
+	mark, err := s.decimal(s.amount)
 	if err != nil {
 		return err
 	}
-	named := slices.ContainsFunc(r.rows, func(row table.Row) bool { return row.Cell(portfolio) != "" })
+	named := slices.ContainsFunc(s.rows, func(row table.Row) bool { return row.Cell(s.portfolio) != "" })
 	var signed, bare []table.Row // amounts with a percent sign, and without
-	for i, row := range r.rows {
-		holding := Holding{Portfolio: row.Cell(portfolio), Symbol: row.Cell(symbol), Line: row.Line}
-		value, percent, ok := mark.Fraction(row.Cell(amount))
+	for i, row := range s.rows {
+		holding := Holding{Portfolio: row.Cell(s.portfolio), Symbol: row.Cell(s.symbol), Line: row.Line}
+		value, percent, ok := mark.Fraction(row.Cell(s.amount))
 		switch {
-		case isTotal(holding.Symbol), holding.Symbol == "" && (slices.ContainsFunc(row.Cells, isTotal) || spell.Blank(row.Cell(amount))):
+		case isTotal(holding.Symbol), holding.Symbol == "" && (slices.ContainsFunc(row.Cells, isTotal) || spell.Blank(row.Cell(s.amount))):
 			continue
-		case holding.Symbol == "" && i == len(r.rows)-1 && h.addUpTo(value):
+		case holding.Symbol == "" && i == len(s.rows)-1 && h.addUpTo(value):
 			continue
 		case holding.Symbol == "":
-			return r.errorAt(row, "the symbol is empty; fill it in, or delete the row")
+			return s.errorAt(row, "the symbol is empty; fill it in, or delete the row")
+		case s.isCash(row):
+			s.cash = append(s.cash, row)
 		case !ok || percent && h.Unit != Weights:
-			return r.errorAt(row, "the %s of %s is %.40q; write a number, or delete the row", h.Unit, holding.Symbol, row.Cell(amount))
+			return s.errorAt(row, "the %s of %s is %.40q; write a number, or delete the row", h.Unit, holding.Symbol, row.Cell(s.amount))
 		case named && holding.Portfolio == "":
-			return r.errorAt(row, "the portfolio of %s is empty; fill it in", holding.Symbol)
+			return s.errorAt(row, "the portfolio of %s is empty; fill it in", holding.Symbol)
 		case percent:
 			signed = append(signed, row)
 		case value != 0:
 			bare = append(bare, row)
 		}
-		if holding.Amount = value; slices.Contains([]string{"short", "sell", "s"}, plain(row.Cell(side))) {
-			holding.Amount = -math.Abs(value)
+		if holding.Amount, err = s.position(row, value, h.Unit, mark); err != nil {
+			return err
 		}
 		h.Rows = append(h.Rows, holding)
 	}
 	switch {
-	case len(h.Rows) == 0:
-		return fmt.Errorf("%s has no holdings; add a row for each", r.Place)
+	case len(h.Rows) == len(s.cash):
+		return fmt.Errorf("%s has no holdings; add a row for each", s.Place)
 	case len(signed) > 0 && len(bare) > 0:
-		return r.errorAt(bare[0], "the weight %s has no %% sign, but %s on line %d has; write them all in one way", bare[0].Cell(amount), signed[0].Cell(amount), signed[0].Line)
+		return s.errorAt(bare[0], "the weight %s has no %% sign, but %s on line %d has; write them all in one way", bare[0].Cell(s.amount), signed[0].Cell(s.amount), signed[0].Line)
 	case h.Unit == Weights && len(signed) == 0:
-		h.scalePercentages(r.header.Cell(amount))
+		h.scalePercentages(s.header.Cell(s.amount)) // with the cash, so that they add up to 100
 	}
+	h.Rows = s.withoutCash(h.Rows)
 	return nil
 }
 

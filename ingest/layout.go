@@ -36,6 +36,9 @@ func layoutOf(head []table.Row, o Options) (*layout, error) {
 	}
 	above, body := head[:first], head[first:]
 	names, symbols, start := headerRows(above, body[0], o)
+	if names.has(tradeRole) && names.has(quantityRole) {
+		return nil, fmt.Errorf("it lists trades (%s, %s), not a price a day; leave it out of --prices", names.Cell(names.find(tradeRole)), names.Cell(names.find(quantityRole)))
+	}
 	l := &layout{header: names, start: start, clock: absent}
 	var err error
 	if l.date, err = dateColumn(names, body[0], o); err != nil {
@@ -69,10 +72,22 @@ func firstDataRow(head []table.Row, o Options) int {
 		if above := max(from-1, 0); i > 0 {
 			named = max(pick(headerOf(head[above]), o.DateColumn, dateRole), pick(headerOf(head[i-1]), o.DateColumn, dateRole))
 		}
-		dated := slices.ContainsFunc(row.Cells, isDate) || isStamp(row.Cell(named)) || isStamp(row.Cell(0)) && len(row.Cells[0]) >= len("YYYYMMDD")
+		dated := slices.ContainsFunc(row.Cells, isDate) || isStamp(row.Cell(named)) || leadingStamp(row) != absent
 		if dated && (from > 0 || looksLikeData(row) && !headerFollows(head[i+1:])) {
 			return i
 		}
+	}
+	return absent
+}
+
+// leadingStamp returns the column of a number such as 20240112 that comes first in a row, or after its symbol.
+func leadingStamp(row table.Row) int {
+	column := 0
+	if ticker.MatchString(row.Cell(0)) && !spell.IsNumber(row.Cell(0)) && !isStamp(row.Cell(0)) {
+		column = 1
+	}
+	if cell := row.Cell(column); isStamp(cell) && len(cell) >= len("YYYYMMDD") && (column == 0 || !strings.ContainsAny(cell, ".,")) {
+		return column
 	}
 	return absent
 }
@@ -109,6 +124,8 @@ func noDataError(head []table.Row, o Options) error {
 	at := max(0, slices.IndexFunc(head, func(row table.Row) bool { return headerOf(row).has(dateRole) }))
 	h := headerOf(head[at])
 	switch date := pick(h, o.DateColumn, dateRole); {
+	case date == absent && isDate(h.Cell(1)) && isDate(h.Cell(2)):
+		return fmt.Errorf("%w: the dates run across line %d; transpose the table, so that a row is a day", errNoDates, h.Line)
 	case date == absent:
 		return fmt.Errorf("%w; the columns are %v; name the date's with --date-column", errNoDates, h)
 	case at == len(head)-1:
@@ -160,8 +177,12 @@ func headerRows(above []table.Row, data table.Row, o Options) (names header, sym
 	}
 	names, start = headerOf(row), row.Line+1
 	price := max(names.find(closeRole), names.find(adjustedRole))
-	switch {
-	case price == absent:
+	if price == absent {
+		return names, nil, start
+	}
+	switch securities := securitiesAbove(above[:at], names, price); {
+	case securities != nil && !names.has(symbolRole):
+		symbols = securities
 	case at+1 < len(above) && namesSymbols(above[at+1], names, price):
 		symbols, start = above[at+1].Cells, above[at+1].Line+1
 		names = headerOf(table.Row{Line: row.Line, Cells: spread(row.Cells)})
@@ -237,6 +258,9 @@ func dateColumn(names header, data table.Row, o Options) (int, error) {
 	if column == absent && isStamp(data.Cell(0)) {
 		return 0, nil
 	}
+	if column == absent {
+		column = leadingStamp(data)
+	}
 	if column == absent || slices.ContainsFunc(data.Cells[column+1:], isDate) {
 		return absent, fmt.Errorf("it is not clear which column is the date; the columns are %v; name it with --date-column", names)
 	}
@@ -249,10 +273,19 @@ func (l *layout) findSymbol(body []table.Row) {
 	if l.symbol == l.date {
 		l.symbol = absent // pandas heads the dates with the name of the columns' level
 	}
-	if cell := body[0].Cell(l.symbol); strings.Contains(cell, ".") && spell.IsNumber(cell) {
-		l.symbol = absent // a column of prices that is called Stock or Fund
+	some := func(column int, is func(string) bool) bool {
+		return slices.ContainsFunc(body, func(row table.Row) bool { return is(row.Cell(column)) })
 	}
-	if l.series != absent && !slices.ContainsFunc(body, func(row table.Row) bool { return len(row.Cell(l.series)) == len("EQ") }) {
-		l.series, l.symbol = absent, either(l.symbol, l.series)
+	if some(l.symbol, func(cell string) bool {
+		return spell.IsNumber(cell) && (strings.ContainsAny(cell, ".,") || l.header.plain[l.symbol] == "name")
+	}) {
+		l.symbol = absent // a column of prices that is called Stock or Fund, or a vendor's own number
+	}
+	switch {
+	case l.series == absent:
+	case l.symbol == absent && !some(l.series, func(cell string) bool { return len(cell) == len("EQ") && isShares(cell) }):
+		l.series, l.symbol = absent, l.series
+	case body[0].Cell(l.header.find(venueRole)) == "BSE", !some(l.series, func(cell string) bool { return len(cell) == len("EQ") }):
+		l.series = absent // not one of NSE's
 	}
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/tailrisk/tailrisk/ingest/internal/table"
 )
 
+// statementRows is how far down a broker's statement the table of positions may start.
+const statementRows = 2000
+
 // records is a table of holdings, forecasts or actions: one header, and the rows below it.
 type records struct {
 	*table.Table
@@ -31,7 +34,7 @@ func readRecords(ctx context.Context, path string, fits func(header) bool, neede
 		closest table.Row
 	)
 	for _, t := range file.Tables {
-		head, err := t.Head(ctx, headRows)
+		head, err := t.Head(ctx, statementRows)
 		if err != nil {
 			return nil, err
 		}
@@ -48,25 +51,34 @@ func readRecords(ctx context.Context, path string, fits func(header) bool, neede
 	if r == nil {
 		return nil, fmt.Errorf("%s: the header must have %s, but line %d has %v", path, needed, closest.Line, headerOf(closest))
 	}
-	return r, r.readRows(ctx)
+	return r, r.readRows(ctx, fits)
 }
 
-// readRows keeps the rows below the header, but not fillers, repeats of the header, or notes at the foot.
-func (r *records) readRows(ctx context.Context) error {
+// readRows keeps the rows below the header, but not fillers, repeats of the header, notes or other tables.
+func (r *records) readRows(ctx context.Context, fits func(header) bool) error {
+	inside := true
 	for row, err := range r.Rows(ctx) {
 		if err != nil {
 			return err
 		}
-		if row.Line > r.header.Line && !isFiller(row) && !slices.Equal(row.Cells, r.header.Cells) {
+		switch {
+		case row.Line <= r.header.Line:
+		case slices.Equal(row.Cells, r.header.Cells):
+			inside = true
+			r.dropNotes(func(title table.Row) bool { return filled(title) == 1 && title.Line == row.Line-1 }, true)
+		case r.startsAnother(row):
+			if other := headerOf(row); fits(other) && (mentionsDate(r.header) || !mentionsDate(other)) {
+				return r.errorAt(row, "a second table starts here, with other columns than line %d; keep one table in the file", r.header.Line)
+			}
+			if inside {
+				r.findings.warnUndated("", kindSkipped, "%s line %d: another table starts here, and was not read", r.Place, row.Line)
+			}
+			inside = false
+		case inside && !isFiller(row):
 			r.rows = append(r.rows, row.Clone())
 		}
 	}
-	for len(r.rows) > 0 && isNote(r.rows[len(r.rows)-1]) {
-		note := r.rows[len(r.rows)-1]
-		r.rows = r.rows[:len(r.rows)-1]
-		r.findings = append(r.findings, Finding{Undated: true, Kind: kindSkipped, Warn: len(note.Cells) == len(r.header.Cells),
-			Detail: fmt.Sprintf("%s line %d: %.40q has no number, and was taken as a note", r.Place, note.Line, note.Cell(0))})
-	}
+	r.dropNotes(isNote, false)
 	if len(r.rows) == 0 {
 		return fmt.Errorf("%s has a header but no rows; add some", r.Place)
 	}
@@ -77,6 +89,36 @@ func (r *records) readRows(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// dropNotes drops the last rows while they are notes. It warns if told to, or if one is as wide as a record.
+func (r *records) dropNotes(isNote func(table.Row) bool, warn bool) {
+	for len(r.rows) > 0 && isNote(r.rows[len(r.rows)-1]) {
+		note := r.rows[len(r.rows)-1]
+		r.rows = r.rows[:len(r.rows)-1]
+		r.findings = append(r.findings, Finding{Undated: true, Kind: kindSkipped, Warn: warn || len(note.Cells) == len(r.header.Cells),
+			Detail: fmt.Sprintf("%s line %d: %.40q has no number, and was taken as a note", r.Place, note.Line, note.Cell(0))})
+	}
+}
+
+// startsAnother reports whether a row is the header of a further table: it shares two
+// headings with this one's, or says that it is a header as Interactive Brokers does.
+func (r *records) startsAnother(row table.Row) bool {
+	if slices.ContainsFunc(row.Cells, isFigure) {
+		return false
+	}
+	shared := 0
+	for _, cell := range row.Cells[:min(len(row.Cells), headColumns)] {
+		if cell != "" && slices.Contains(r.header.Cells, cell) {
+			shared++
+		}
+	}
+	return shared >= 2 || row.Cell(1) == "Header" && r.header.Cell(1) == "Header"
+}
+
+// mentionsDate tells a list of transactions from one of positions.
+func mentionsDate(h header) bool {
+	return slices.ContainsFunc(h.plain, func(heading string) bool { return strings.Contains(heading, "date") })
 }
 
 // isFiller reports whether a row is a comment, a total, or nothing but dashes.
@@ -104,7 +146,7 @@ func isNote(row table.Row) bool {
 	return !isDate(first) && (words >= wordsOfProse || strings.Contains(first, ": ") || strings.HasSuffix(first, ":"))
 }
 
-var totalLabels = headings(`total totals grandtotal subtotal sum accounttotal portfoliototal average summe gesamt`)
+var totalLabels = headings(`total totals grandtotal subtotal sum accounttotal positionstotal portfoliototal average summe gesamt`)
 
 // isTotal reports whether a cell labels a row of sums. SUM in capitals is a ticker.
 func isTotal(cell string) bool { return cell != "SUM" && slices.Contains(totalLabels, plain(cell)) }

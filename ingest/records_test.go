@@ -7,6 +7,18 @@ import (
 	"github.com/tailrisk/tailrisk/ingest"
 )
 
+// positions describes holdings as "unit portfolio/symbol=amount ...".
+func positions(h *ingest.Holdings) string {
+	text := string(h.Unit)
+	for _, row := range h.Rows {
+		if text += " "; row.Portfolio != "" {
+			text += row.Portfolio + "/"
+		}
+		text += fmt.Sprintf("%s=%v", row.Symbol, row.Amount)
+	}
+	return text
+}
+
 func TestHoldings(t *testing.T) {
 	for content, expected := range map[string]string{
 		"symbol,weight|A,0.6|B,-0.4|A,0.1":                    "weight A=0.6 B=-0.4 A=0.1",
@@ -29,13 +41,7 @@ func TestHoldings(t *testing.T) {
 			t.Errorf("%q: %v", content, err)
 			continue
 		}
-		got := string(h.Unit)
-		for _, row := range h.Rows {
-			if got += " "; row.Portfolio != "" {
-				got += row.Portfolio + "/"
-			}
-			got += fmt.Sprintf("%s=%v", row.Symbol, row.Amount)
-		}
+		got := positions(h)
 		if len(h.Findings) > 0 {
 			got += " " + kinds(h.Findings)
 		}

@@ -64,6 +64,14 @@ func (h *harvest) readPrices(ctx context.Context, t *table.Table, held heldSet, 
 	if err != nil {
 		return err
 	}
+	if blocks := sideBySide(t, head); blocks != nil && o.DateColumn == "" {
+		for _, block := range blocks {
+			if err := h.readPrices(ctx, block, held, o); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 	l, err := layoutOf(head, o)
 	if err != nil {
 		return fmt.Errorf("%s: %w", t.Place, err)
@@ -158,8 +166,8 @@ func (p *priceTable) scan(ctx context.Context, h *harvest) error {
 	}
 	p.width = usualWidth(p.rows)
 	if i := slices.IndexFunc(p.rows, func(row datedRow) bool { return p.calendar.Moves(row.stamp) }); i >= 0 {
-		h.findings = append(h.findings, Finding{Undated: true, Kind: kindAssumed, Detail: fmt.Sprintf(
-			"%s: times such as %s run from Sunday to Thursday, so they were read as the start of the exchange's next day", p.Place, p.rows[i].Cell(p.date))})
+		h.findings.warnUndated("", kindAssumed, "%s: times such as %s run from Sunday to Thursday, so they were read as the start of the exchange's next day; "+
+			"if that is wrong, write the dates without times", p.Place, p.rows[i].Cell(p.date))
 	}
 	return nil
 }

@@ -11,8 +11,11 @@ import (
 // key is the form in which symbols are compared.
 func key(symbol string) string { return strings.ToUpper(strings.TrimSpace(symbol)) }
 
-// unlisted strips the exchange from RELIANCE.NS or NSE:RELIANCE.
+// unlisted strips the exchange from RELIANCE.NS, NSE:RELIANCE or RELIANCE IN Equity.
 func unlisted(symbol string) string {
+	if name, rest, ok := strings.Cut(symbol, " "); ok && len(rest) == len("IN Equity") && strings.EqualFold(rest[2:], " Equity") {
+		return name
+	}
 	if _, name, ok := strings.Cut(symbol, ":"); ok {
 		return name
 	}
@@ -114,11 +117,11 @@ func edits(a, b string) int {
 var trimmings = []*regexp.Regexp{
 	regexp.MustCompile(`^(.+?) ?\(\d+\)$`),
 	regexp.MustCompile(`(?i)^Quote-Equity-(.+?)-(?:[A-Z]{2}-)?\d\d-\d\d-\d{4}`),
-	regexp.MustCompile(`(?i)^(?:HistoricalData|daily_adjusted|daily)_(.*\pL.*)$`),
+	regexp.MustCompile(`(?i)^(?:HistoricalData|daily_adjusted|daily|MacroTrends_Data_Download|Download Data - [A-Z]+_[A-Z]{2}_[A-Z]{4})_(.*\pL.*)$`),
 	regexp.MustCompile(`^(.*?\pL.*?)[ _-]+(?:\d{4}-\d\d-\d\d|\d\d-\d\d-\d{4}|(?:19|20)\d{6})(?:[ _-].*)?$`),
 	regexp.MustCompile(`^(.*?\pL.*?|\d{6})(?:[ _-](?:19|20)\d\d(?:[ _-](?:\d\d){1,2})?)$`),
 	regexp.MustCompile(`^[A-Z]+_(.+), 1D.*$`),
-	regexp.MustCompile(`(?i)^(.+?)(?: Stock Price History| Historical Data|_Data|_Daily|_us_d)$`),
+	regexp.MustCompile(`(?i)^(.+?)(?: Stock Price History| Historical Data|_daily_historical-data|_Data|_Daily|_History|_us_d)$`),
 	regexp.MustCompile(`^([A-Z]{6})1440$`),
 }
 

@@ -58,9 +58,11 @@ func findTable(value any) ([][]string, error) {
 	case []any:
 		return listTable(value)
 	case map[string]any:
-		if names, ok := value["columns"].([]any); ok {
-			rows, _ := value["data"].([]any)
-			return listTable(append([]any{names}, rows...))
+		if rows := headedRows(value); rows != nil {
+			return listTable(rows)
+		}
+		if cells := parallelLists(value); cells != nil {
+			return cells, nil
 		}
 		if records := recordsByDate(value); records != nil {
 			return listTable(records)
@@ -68,6 +70,52 @@ func findTable(value any) ([][]string, error) {
 		return onlyTable(value)
 	}
 	return nil, nil
+}
+
+// headedRows returns the rows of {"columns": [...], "data": [...]}, as pandas and several APIs write it.
+func headedRows(object map[string]any) []any {
+	rows, _ := object["data"].([]any)
+	if object["schema"] != nil {
+		return rows
+	}
+	for _, key := range []string{"columns", "column_names", "fields"} {
+		names, ok := object[key].([]any)
+		if !ok || rows == nil {
+			continue
+		}
+		rows = append([]any{names}, rows...)
+		if index, _ := object["index"].([]any); len(index) == len(rows)-1 {
+			for i, label := range append([]any{""}, index...) {
+				cells, _ := rows[i].([]any)
+				rows[i] = append([]any{label}, cells...)
+			}
+		}
+		return rows
+	}
+	return nil
+}
+
+// parallelLists returns the table of {"date": [...], "close": [...]}, or nil.
+func parallelLists(object map[string]any) (cells [][]string) {
+	for _, name := range slices.Sorted(maps.Keys(object)) {
+		list, _ := object[name].([]any)
+		if len(list) == 0 {
+			continue
+		}
+		if cells == nil {
+			cells = make([][]string, 1+len(list))
+		}
+		if len(cells) != 1+len(list) || jsonText(list[0]) == "" && list[0] != nil {
+			return nil
+		}
+		for i, value := range append([]any{name}, list...) {
+			cells[i] = append(cells[i], jsonText(value))
+		}
+	}
+	if cells == nil || len(cells[0]) < 2 {
+		return nil
+	}
+	return cells
 }
 
 func onlyTable(object map[string]any) (found [][]string, err error) {

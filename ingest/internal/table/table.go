@@ -36,6 +36,11 @@ func (r Row) Cell(column int) string {
 // Clone returns a row that outlives the step of the iteration that gave this one.
 func (r Row) Clone() Row { return Row{r.Line, slices.Clone(r.Cells)} }
 
+// Columns returns the part of the row in the columns [from, to).
+func (r Row) Columns(from, to int) Row {
+	return Row{r.Line, r.Cells[min(from, len(r.Cells)):min(to, len(r.Cells))]}
+}
+
 // Table is a text file, a sheet of a workbook, or the like.
 type Table struct {
 	Place     string // for messages: the path, then any member or sheet
@@ -64,6 +69,19 @@ func (t *Table) Rows(ctx context.Context) iter.Seq2[Row, error] {
 			}
 		}
 	}
+}
+
+// Columns returns the part of the table in the columns [from, to).
+func (t *Table) Columns(from, to int) *Table {
+	part := *t
+	part.rows = func(yield func(Row, error) bool) {
+		for row, err := range t.rows {
+			if row = row.Columns(from, to); (err != nil || !empty(row.Cells)) && !yield(row, err) {
+				return
+			}
+		}
+	}
+	return &part
 }
 
 // Head returns up to n of the first rows.
