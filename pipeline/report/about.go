@@ -1,0 +1,281 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tailrisk/tailrisk/data"
+	"github.com/tailrisk/tailrisk/data/results"
+)
+
+// facts says what the page is about.
+func (b *book) facts() (facts []fact) {
+	s := b.settings
+	if b.AsOf != nil {
+		facts = append(facts, fact{"As of", longDate(*b.AsOf)})
+	}
+	if b.count == 1 && len(b.listed[0].holdings) > 0 {
+		p := b.listed[0]
+		facts = append(facts, fact{"Holdings", whole(len(p.holdings))})
+		if b.money {
+			facts = append(facts, fact{"Value", b.amount(p.value())})
+		}
+	} else if s.Value > 0 {
+		facts = append(facts, fact{"Value", b.amount(s.Value)})
+	}
+	if s.Window > 0 {
+		facts = append(facts, fact{"Horizon", counted(s.Horizon, "day")}, fact{"Window", counted(s.Window, "day")})
+	}
+	if b.first.Valid {
+		facts = append(facts, fact{"Backtest", span(longDate(b.first.Value), longDate(b.last.Value)) + ", " + counted(b.longest, b.period())})
+	} else if b.longest > 0 {
+		facts = append(facts, fact{"Backtest", counted(b.longest, b.period()) + ", undated"})
+	}
+	facts = append(facts, b.source()...)
+	switch {
+	case s.Returns != "":
+		return append(facts, fact{"Distribution of", "returns"}, fact{"Losses", "positive, in its units"})
+	case s.Losses != "":
+		return append(facts, fact{"Distribution of", "losses"}, fact{"Losses", "positive, in its units"})
+	case b.plain:
+		return append(facts, fact{"Losses", "positive, in the file's units"})
+	}
+	return append(facts, fact{"Losses", fmt.Sprintf("positive, from %s returns", s.ReturnType)})
+}
+
+// value returns the money in the portfolio.
+func (p *portfolio) value() float64 {
+	held, ok := find(p.holdings, func(h results.Holding) bool { return h.Weight != 0 })
+	if !ok {
+		return p.settings.Value
+	}
+	return held.Amount / held.Weight
+}
+
+// period names a step of the backtest.
+func (r *run) period() string {
+	if r.settings.Horizon > 1 {
+		return "period"
+	}
+	return "day"
+}
+
+func (r *run) source() []fact {
+	if r.Synthetic {
+		return []fact{{"Data", "synthetic sample market"}}
+	}
+	if len(r.Inputs) == 0 {
+		return nil
+	}
+	name := r.Inputs[0].Path
+	name = name[strings.LastIndexAny(name, `/\`)+1:]
+	if more := len(r.Inputs) - 1; more > 0 {
+		name += " and " + counted(more, "more file")
+	}
+	return []fact{{"Data", name}}
+}
+
+// The banner takes the place of what a run on the sample market says in its notes and in every row.
+const syntheticNote, syntheticRow = "These prices are a synthetic", "synthetic sample market"
+
+func isSyntheticNote(note string) bool { return strings.HasPrefix(note, syntheticNote) }
+
+func (r *run) syntheticWarning() string {
+	note, found := find(r.Notes, isSyntheticNote)
+	if r.Synthetic && !found {
+		return "The prices are a made-up sample market, and say nothing about any real one."
+	}
+	return note
+}
+
+func ownNote(note string) string {
+	return strings.TrimSuffix(strings.TrimSuffix(note, syntheticRow), "; ")
+}
+
+func (r *run) ownNotes() []string { return slices.DeleteFunc(slices.Clone(r.Notes), isSyntheticNote) }
+
+func (r *run) remarks() []block {
+	if notes := r.ownNotes(); len(notes) > 0 {
+		return []block{{Notes: notes}}
+	}
+	return nil
+}
+
+// alerts are what a reader must see beside the answer.
+func (b *book) alerts() []block {
+	blocks := b.breachTable()
+	if b.failures > 0 {
+		blocks = append(blocks, caution(bad, counted(b.failures, "estimate")+" failed.", "The first: "+b.firstFailure+"."))
+	}
+	return join(blocks, b.findings.alert())
+}
+
+func (b *book) breachTable() []block {
+	stored, checked := find(b.Tables, func(t results.TableFile) bool { return t.Name == results.BreachesTable.Name() })
+	if !checked {
+		return nil
+	}
+	if stored.Rows == 0 {
+		return []block{caution("", "✓ No limit is breached.", "")}
+	}
+	t := newTable("breaches", "Portfolio", "Method", "Measure", "Estimate", "Amount", "Limit")
+	t.Columns[1].Words, t.Columns[2].Words, t.Columns[5].Prose = true, true, true
+	for _, row := range b.breaches.items {
+		t.add(texts(row.Portfolio, row.Method, measureName(row.Measure, row.Level), b.loss(row.Value), b.amount(row.Amount), row.Limit)...)
+	}
+	breached := caution(bad, "✗ Limit breached", "by "+counted(stored.Rows, "estimate")+".")
+	breached.Table, breached.Notes = t.trimmed(), leftOut(len(t.Rows), stored)
+	return []block{breached}
+}
+
+func leftOut(shown int, stored results.TableFile) []string {
+	if int64(shown) == stored.Rows {
+		return nil
+	}
+	return []string{fmt.Sprintf("These are %s of %s; the table %s has them all.", whole(shown), counted(stored.Rows, "row"), stored.Name)}
+}
+
+const shownFindings, shownWarnings = 25, 3
+
+// findings counts the table quality by kind, and keeps the first rows, which are the gravest.
+type findings struct {
+	count, warned    int
+	kinds            ordered[string, int]
+	warnings, others []results.Finding
+}
+
+func (f *findings) add(row results.Finding) {
+	f.count++
+	*f.kinds.at(row.Finding)++
+	kept := &f.others
+	if row.Warning {
+		kept, f.warned = &f.warnings, f.warned+1
+	}
+	if len(*kept) < shownFindings {
+		*kept = append(*kept, row)
+	}
+}
+
+func (f *findings) alert() []block {
+	if f.warned == 0 {
+		return nil
+	}
+	var items []string
+	for _, row := range f.warnings[:min(f.warned, shownWarnings)] {
+		subject := row.Symbol
+		if row.Date.Valid {
+			subject += " " + row.Date.Value.String()
+		}
+		items = append(items, strings.TrimPrefix(strings.TrimSpace(subject)+": "+row.Detail, ": "))
+	}
+	more := ""
+	if f.warned > shownWarnings {
+		more = "These are the gravest; see Data findings below."
+	}
+	return []block{caution(warn, counted(f.warned, "data warning")+".", more, items...)}
+}
+
+func (r *run) findingsSection() section {
+	s, f := section{ID: "findings", Title: "Data findings"}, r.findings
+	stored, checked := find(r.Tables, func(t results.TableFile) bool { return t.Name == results.QualityTable.Name() })
+	if f.count == 0 {
+		if checked {
+			s.Blocks = []block{{Text: "Nothing in the input was dropped, filled, adjusted or doubted."}}
+		}
+		return s
+	}
+	var kinds []string
+	for _, kind := range f.kinds.keys {
+		kinds = append(kinds, fmt.Sprintf("%s (%s)", spaced(kind), whole(f.kinds.get(kind))))
+	}
+	t := &table{Name: "quality", Columns: []column{{Name: "Finding"}, {Name: "Symbol", Words: true}, {Name: "Date", Words: true}, {Name: "Warning", Words: true}, {Name: "Detail", Prose: true}}}
+	for _, row := range slices.Concat(f.warnings, f.others)[:min(f.count, shownFindings)] {
+		cells := texts(spaced(row.Finding), cmp.Or(row.Symbol, missing), maybe(row.Date, data.Date.String), "no", row.Detail)
+		if row.Warning {
+			cells[3] = cell{Text: "yes", Tone: warn}
+		}
+		t.add(cells...)
+	}
+	s.Blocks = []block{{
+		Text:  "What was dropped, filled, adjusted or doubted in the input: " + listOf(kinds) + ". A warning bears on the results.",
+		Table: t.trimmed(), Notes: leftOut(len(t.Rows), stored),
+	}}
+	return s
+}
+
+const shownInputs = 50
+
+func (r *run) repeatSection() (section, error) {
+	s := section{ID: "repeat", Title: "Repeating this run"}
+	if len(r.Arguments) > 0 {
+		s.Blocks = []block{{Text: "With tailrisk " + r.ProgramVersion + " and the same files, this command gives the same tables.", Code: commandLine(r.Arguments)}}
+	}
+	facts, err := settingFacts(r.Settings)
+	details := []block{{Title: "Settings", Facts: facts}}
+	if len(r.Inputs) > 0 {
+		inputs := block{Title: "Input files", Table: &table{Name: "inputs", Columns: []column{{Name: "File"}, {Name: "SHA-256", Prose: true}}}}
+		for _, input := range r.Inputs[:min(len(r.Inputs), shownInputs)] {
+			inputs.Table.add(texts(input.Path, input.SHA256)...)
+		}
+		if more := len(r.Inputs) - shownInputs; more > 0 {
+			inputs.Notes = []string{results.ManifestFile + " lists " + whole(more) + " more."}
+		}
+		details = append(details, inputs)
+	}
+	tables := block{Title: "Stored tables"}
+	for _, t := range r.Tables {
+		tables.Facts = append(tables.Facts, fact{t.Name, counted(t.Rows, "row")})
+	}
+	s.Blocks = append(s.Blocks, block{Fold: &fold{Title: "Settings, input files and stored tables", Blocks: append(details, tables)}})
+	return s, err
+}
+
+var bareWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// commandLine quotes the arguments for a POSIX shell.
+func commandLine(arguments []string) string {
+	line := []string{"tailrisk"}
+	for _, argument := range arguments {
+		if !bareWord.MatchString(argument) {
+			argument = "'" + strings.ReplaceAll(argument, "'", `'\''`) + "'"
+		}
+		line = append(line, argument)
+	}
+	return strings.Join(line, " ")
+}
+
+// settingFacts lists the settings that are set.
+func settingFacts(stored json.RawMessage) (facts []fact, err error) {
+	var settings map[string]json.RawMessage
+	if err := json.Unmarshal(stored, &settings); err != nil {
+		return nil, fmt.Errorf("the settings in %s are damaged: %w", results.ManifestFile, err)
+	}
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
+		if value := settingText(settings[name]); value != "" && value != "false" {
+			facts = append(facts, fact{name, value})
+		}
+	}
+	return facts, nil
+}
+
+func settingText(value json.RawMessage) string {
+	var text string
+	var items []json.RawMessage
+	if json.Unmarshal(value, &text) == nil {
+		return text
+	}
+	if json.Unmarshal(value, &items) != nil {
+		return string(bytes.Join(bytes.Fields(value), []byte(" ")))
+	}
+	words := make([]string, len(items))
+	for i, item := range items {
+		words[i] = settingText(item)
+	}
+	return strings.Join(words, ", ")
+}
