@@ -2,6 +2,8 @@ package quantum
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/binary"
 	"math"
 	"math/rand/v2"
 
@@ -9,6 +11,7 @@ import (
 
 	"github.com/tailrisk/tailrisk/quantum/amplitude"
 	"github.com/tailrisk/tailrisk/quantum/circuit"
+	"github.com/tailrisk/tailrisk/quantum/internal/memo"
 	"github.com/tailrisk/tailrisk/quantum/internal/oracle"
 )
 
@@ -98,6 +101,35 @@ func (s *statevector) phaseLaw(qubits int) ([]float64, error) {
 	if err := s.settings.limitWork(s.shape, math.Exp2(float64(qubits)), qubits, workAllowance*maxWork); err != nil {
 		return nil, err
 	}
+	known := phaseLaws.Get(s.identify(qubits), func(phaseCircuit) []float64 {
+		law, _ := s.simulatePhases(qubits) // one caller's cancellation is not every caller's
+		return law
+	})
+	if known != nil {
+		return known, nil
+	}
+	return s.simulatePhases(qubits)
+}
+
+// phaseCircuit identifies a simulation of phase estimation. These are the widest
+// circuits, and searches on one grid keep asking for the same ones.
+type phaseCircuit struct {
+	gates            [sha256.Size]byte
+	firstHit, qubits int
+	noise            circuit.Noise
+}
+
+var phaseLaws = memo.Cache[phaseCircuit, []float64]{Limit: 1024}
+
+func (s *statevector) identify(qubits int) phaseCircuit {
+	var gates []byte
+	for g := range s.oracle.Prepare.Gates() {
+		gates = binary.LittleEndian.AppendUint64(append(gates, byte(g.Kind), byte(g.Target), byte(g.Control)), math.Float64bits(g.Angle))
+	}
+	return phaseCircuit{sha256.Sum256(gates), s.oracle.FirstHit, qubits, s.settings.Noise}
+}
+
+func (s *statevector) simulatePhases(qubits int) ([]float64, error) {
 	simulator, err := s.simulate(s.oracle.PhaseEstimation(qubits))
 	if err != nil {
 		return nil, err

@@ -29,6 +29,7 @@ Exit codes: 0 done, 1 failed, 2 bad flags or input, 3 done but an estimate or a 
 		app.Backtest(),
 		validateCommand(app),
 		estimateCommand(app),
+		studyCommand(app),
 		showCommand(app),
 		verifyCommand(),
 		versionCommand(),
