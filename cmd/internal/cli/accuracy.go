@@ -5,12 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tailrisk/tailrisk/pipeline/study"
+	"github.com/tailrisk/tailrisk/pipeline/study/accuracy"
 )
 
 // Accuracy returns the sub-command accuracy of study.
 func (a *App) Accuracy() *cobra.Command {
-	s, dir := study.AccuracyDefaults(), ""
+	s, dir := accuracy.Defaults(), ""
 	cmd := &cobra.Command{
 		Use:     "accuracy",
 		Short:   "Every method's error over 100,000 portfolios, against 10 million scenarios",
@@ -35,7 +35,7 @@ func (a *App) Accuracy() *cobra.Command {
 	f.Prices(&s.Settings)
 	f.Random(&s.Settings)
 	f.Holdings(&s.Settings)
-	Choice(f, "truth", &s.Truth, "the assets' joint law in the reference", study.NormalTruth, study.TTruth, study.BootstrapTruth)
+	Choice(f, "truth", &s.Truth, "the assets' joint law in the reference", accuracy.NormalTruth, accuracy.TTruth, accuracy.BootstrapTruth)
 	f.Count("truth-samples", &s.TruthSamples, "scenarios in the reference")
 	Var(f, "truth-df", &s.TruthDF, ParsePositive, "the `degrees` of freedom of --truth t (default 5)")
 	f.Methods(&s.Methods)

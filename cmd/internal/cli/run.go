@@ -16,6 +16,7 @@ import (
 	"github.com/tailrisk/tailrisk/cmd/internal/view"
 	"github.com/tailrisk/tailrisk/data/results"
 	"github.com/tailrisk/tailrisk/pipeline"
+	"github.com/tailrisk/tailrisk/pipeline/report"
 )
 
 // Run does a job, prints its results, and writes them to dir unless that is empty.
@@ -36,6 +37,7 @@ func (a *App) Run(cmd *cobra.Command, job *pipeline.Job, dir, table string) erro
 		breaches = append(breaches, found...)
 		return cmp.Or(err, observe(batch))
 	}}
+	output.Draw = func(folder *results.Folder) ([]byte, error) { return report.Draw(cmd.Context(), folder) }
 	if a.Elsewhere != nil {
 		output.Elsewhere = func(ctx context.Context, store results.Shards, missing []int) error {
 			return a.Elsewhere(ctx, job, store, missing, progress.update)

@@ -1,4 +1,4 @@
-package study
+package accuracy
 
 import (
 	"cmp"
@@ -14,7 +14,7 @@ import (
 	"github.com/tailrisk/tailrisk/portfolio/loss"
 )
 
-type accuracyRow struct {
+type summaryRow struct {
 	Method            string                 `col:"method"`
 	Measure           string                 `col:"measure"`
 	Level             float64                `col:"level"`
@@ -41,7 +41,7 @@ type accuracyRow struct {
 	Note              string                 `col:"note"`
 }
 
-type accuracyHoldingsRow struct {
+type holdingsRow struct {
 	Method            string                 `col:"method"`
 	Measure           string                 `col:"measure"`
 	Level             float64                `col:"level"`
@@ -51,8 +51,8 @@ type accuracyHoldingsRow struct {
 	MeanRelativeError results.Maybe[float64] `col:"mean_relative_error"`
 }
 
-// accuracyConcentrationRow is of the portfolios whose largest share of gross exposure is above From, up to To.
-type accuracyConcentrationRow struct {
+// concentrationRow is of the portfolios whose largest share of gross exposure is above From, up to To.
+type concentrationRow struct {
 	Method            string                 `col:"method"`
 	Measure           string                 `col:"measure"`
 	Level             float64                `col:"level"`
@@ -63,8 +63,8 @@ type accuracyConcentrationRow struct {
 	MeanRelativeError results.Maybe[float64] `col:"mean_relative_error"`
 }
 
-// accuracyStabilityRow's ratio is of the mean relative error to that at the lowest level.
-type accuracyStabilityRow struct {
+// stabilityRow's ratio is of the mean relative error to that at the lowest level.
+type stabilityRow struct {
 	Method       string                 `col:"method"`
 	Measure      string                 `col:"measure"`
 	Level        float64                `col:"level"`
@@ -73,27 +73,27 @@ type accuracyStabilityRow struct {
 	Inversions   int64                  `col:"inversions"`
 }
 
-const accuracyCaution = "portfolios share scenarios, so their errors are correlated and coverage varies from seed to seed"
+const caution = "portfolios share scenarios, so their errors are correlated and coverage varies from seed to seed"
 
-func (t *accuracyTally) conclude(ctx context.Context, m *results.Manifest) (results.Shard, error) {
+func (t *tally) conclude(ctx context.Context, m *results.Manifest) (results.Shard, error) {
 	distances, err := t.distances(ctx)
 	if err != nil {
 		return results.Shard{}, err
 	}
-	var summary, reference []accuracyRow
-	var holdings []accuracyHoldingsRow
-	var concentration []accuracyConcentrationRow
-	var stability []accuracyStabilityRow
+	var summary, reference []summaryRow
+	var holdings []holdingsRow
+	var concentration []concentrationRow
+	var stability []stabilityRow
 	for _, total := range t.totals {
-		row := total.row(m.Timings, distances[accuracyLine{method: total.method, level: total.level}])
-		if total.method == accuracyReference {
+		row := total.row(m.Timings, distances[line{method: total.method, level: total.level}])
+		if total.method == referenceLabel {
 			reference = append(reference, row)
 			continue
 		}
 		summary, stability = append(summary, row), append(stability, t.stability(total))
 		holdings, concentration = append(holdings, total.holdingsRows()...), append(concentration, total.concentrationRows()...)
 	}
-	m.Notes, m.Figures = slices.Concat(t.findings(summary, reference), m.Notes), accuracyFigures
+	m.Notes, m.Figures = slices.Concat(t.findings(summary, reference), m.Notes), figures
 
 	var shard results.Shard
 	add := func(batch results.Batch, failure error) {
@@ -102,11 +102,11 @@ func (t *accuracyTally) conclude(ctx context.Context, m *results.Manifest) (resu
 		}
 	}
 	mem := cmp.Or(t.study.Allocator, memory.DefaultAllocator)
-	add(results.NewTable[accuracyRow]("summary").Batch(mem, summary))
-	add(results.NewTable[accuracyRow]("reference").Batch(mem, reference))
-	add(results.NewTable[accuracyHoldingsRow]("by_holdings").Batch(mem, holdings))
-	add(results.NewTable[accuracyConcentrationRow]("by_concentration").Batch(mem, concentration))
-	add(results.NewTable[accuracyStabilityRow]("stability").Batch(mem, stability))
+	add(results.NewTable[summaryRow]("summary").Batch(mem, summary))
+	add(results.NewTable[summaryRow]("reference").Batch(mem, reference))
+	add(results.NewTable[holdingsRow]("by_holdings").Batch(mem, holdings))
+	add(results.NewTable[concentrationRow]("by_concentration").Batch(mem, concentration))
+	add(results.NewTable[stabilityRow]("stability").Batch(mem, stability))
 	if err != nil {
 		shard.Release()
 		return results.Shard{}, err
@@ -114,16 +114,16 @@ func (t *accuracyTally) conclude(ctx context.Context, m *results.Manifest) (resu
 	return shard, nil
 }
 
-func (t *accuracyTotal) row(timings []results.Timing, distance accuracyDistance) accuracyRow {
+func (t *total) row(timings []results.Timing, d distance) summaryRow {
 	e := t.all
-	row := accuracyRow{
+	row := summaryRow{
 		Method: t.method, Measure: t.measure, Level: t.level, Portfolios: int64(e.absolute.count),
 		MAE: e.absolute.value(), RMSE: results.When(e.square.count > 0, math.Sqrt(e.square.value().Value)),
 		MeanRelativeError: e.relative.value(), MaxRelativeError: results.When(e.relative.count > 0, e.worst),
-		IntervalWidth: e.width.value(), Coverage: e.covered.value(), KSDistance: distance.whole.value(), TailKSDistance: distance.tail.value(),
+		IntervalWidth: e.width.value(), Coverage: e.covered.value(), KSDistance: d.whole.value(), TailKSDistance: d.tail.value(),
 		Samples: t.samples.value(), ESS: t.ess.value(), MaxWeight: t.maxWeight.value(), Moments: t.moments.value(), Qubits: t.qubits.value(),
 		OracleCalls: t.oracles.value(), GroverIterations: t.grover.value(), Depth: t.depth.value(), Gates1Q: t.gates1Q.value(), Gates2Q: t.gates2Q.value(),
-		Note: accuracyCaution,
+		Note: caution,
 	}
 	for _, timing := range timings {
 		if timing.Stage == pipeline.MethodStage(t.method) {
@@ -133,43 +133,43 @@ func (t *accuracyTotal) row(timings []results.Timing, distance accuracyDistance)
 	return row
 }
 
-func (t *accuracyTotal) holdingsRows() (rows []accuracyHoldingsRow) {
+func (t *total) holdingsRows() (rows []holdingsRow) {
 	for holdings, e := range t.byHoldings {
 		if e.absolute.count > 0 {
-			rows = append(rows, accuracyHoldingsRow{t.method, t.measure, t.level, int64(holdings), int64(e.absolute.count), e.absolute.value(), e.relative.value()})
+			rows = append(rows, holdingsRow{t.method, t.measure, t.level, int64(holdings), int64(e.absolute.count), e.absolute.value(), e.relative.value()})
 		}
 	}
 	return rows
 }
 
-func (t *accuracyTotal) concentrationRows() (rows []accuracyConcentrationRow) {
+func (t *total) concentrationRows() (rows []concentrationRow) {
 	from := 0.0
-	for band, to := range accuracyConcentrations {
+	for band, to := range concentrations {
 		if e := t.byConcentration[band]; e.absolute.count > 0 {
-			rows = append(rows, accuracyConcentrationRow{t.method, t.measure, t.level, from, to, int64(e.absolute.count), e.absolute.value(), e.relative.value()})
+			rows = append(rows, concentrationRow{t.method, t.measure, t.level, from, to, int64(e.absolute.count), e.absolute.value(), e.relative.value()})
 		}
 		from = to
 	}
 	return rows
 }
 
-func (t *accuracyTally) stability(total *accuracyTotal) accuracyStabilityRow {
-	lowest := t.of[accuracyLine{total.method, total.measure, float64(slices.Min(t.study.Levels))}].all.relative.value()
+func (t *tally) stability(total *total) stabilityRow {
+	lowest := t.of[line{total.method, total.measure, float64(slices.Min(t.study.Levels))}].all.relative.value()
 	own := total.all.relative.value()
-	return accuracyStabilityRow{
+	return stabilityRow{
 		Method: total.method, Measure: total.measure, Level: total.level, RelativeBias: total.all.signed.value(),
 		ErrorRatio: results.When(own.Valid && lowest.Value > 0, own.Value/lowest.Value), Inversions: int64(total.inversions),
 	}
 }
 
 // findings are about the first measure at the highest level.
-func (t *accuracyTally) findings(summary, reference []accuracyRow) (notes []string) {
+func (t *tally) findings(summary, reference []summaryRow) (notes []string) {
 	measure, level := t.study.Measures[0], slices.Max(t.study.Levels)
-	headline := func(rows []accuracyRow) []accuracyRow {
-		rows = slices.DeleteFunc(slices.Clone(rows), func(r accuracyRow) bool {
+	headline := func(rows []summaryRow) []summaryRow {
+		rows = slices.DeleteFunc(slices.Clone(rows), func(r summaryRow) bool {
 			return loss.Measure(r.Measure) != measure || loss.Level(r.Level) != level || !r.MeanRelativeError.Valid
 		})
-		slices.SortStableFunc(rows, func(a, b accuracyRow) int { return cmp.Compare(a.MeanRelativeError.Value, b.MeanRelativeError.Value) })
+		slices.SortStableFunc(rows, func(a, b summaryRow) int { return cmp.Compare(a.MeanRelativeError.Value, b.MeanRelativeError.Value) })
 		return rows
 	}
 	if rows := headline(summary); len(rows) > 0 {
@@ -181,11 +181,11 @@ func (t *accuracyTally) findings(summary, reference []accuracyRow) (notes []stri
 		notes = append(notes, fmt.Sprintf("The reference's own error there, against the closed form, is %.2g%%; no smaller error can be measured.", 100*rows[0].MeanRelativeError.Value))
 	}
 	return append(notes,
-		"The column coverage is the share of intervals that hold the reference; "+accuracyCaution+".",
-		fmt.Sprintf("The distances are means over the first %d portfolios. Importance sampling and the quantum grids resolve only the tail, so compare them by tail_ks_distance.", min(accuracySubset, t.plan.Len())))
+		"The column coverage is the share of intervals that hold the reference; "+caution+".",
+		fmt.Sprintf("The distances are means over the first %d portfolios. Importance sampling and the quantum grids resolve only the tail, so compare them by tail_ks_distance.", min(subset, t.plan.Len())))
 }
 
-var accuracyFigures = func() []results.Figure {
+var figures = func() []results.Figure {
 	y := []results.Axis{{Column: "mean_relative_error", Label: "mean relative error (fraction of the reference)", Log: true}}
 	method, both := []string{"method"}, []string{"measure", "level"}
 	return []results.Figure{
