@@ -32,6 +32,7 @@ func studyCommand(app *cli.App) *cobra.Command {
 own distribution with --returns or --losses, or your own portfolio with --prices.`,
 		Example: "  tailrisk study amplitude --out amplitude",
 	})
+	cmd.AddCommand(app.Accuracy())
 	for _, st := range study.All() {
 		cmd.AddCommand(paperStudyCommand(app, st))
 	}
