@@ -57,6 +57,8 @@ func (c *collection) readActions(ctx context.Context, known map[string]bool, o O
 		}
 		h, err := index.find(name)
 		switch same := func(b action) bool { return a.date == b.date && a.split == b.split && a.dividend == b.dividend }; {
+		case name == "":
+			return nil, r.errorAt(r.rows[i], "the symbol is empty; fill it in, or delete the row")
 		case err != nil:
 			return nil, r.errorAt(r.rows[i], "%v", err)
 		case h != nil && slices.ContainsFunc(actions[h], same):

@@ -124,7 +124,7 @@ func (h *Holdings) readRows(s *statement) error {
 	named := slices.ContainsFunc(s.rows, func(row table.Row) bool { return row.Cell(s.portfolio) != "" })
 	var signed, bare []table.Row // amounts with a percent sign, and without
 	for i, row := range s.rows {
-		holding := Holding{Portfolio: row.Cell(s.portfolio), Symbol: row.Cell(s.symbol), Line: row.Line}
+		holding := Holding{Portfolio: s.portfolioOf(row), Symbol: row.Cell(s.symbol), Line: row.Line}
 		value, percent, ok := mark.Fraction(row.Cell(s.amount))
 		switch {
 		case isTotal(holding.Symbol), holding.Symbol == "" && (slices.ContainsFunc(row.Cells, isTotal) || spell.Blank(row.Cell(s.amount))):

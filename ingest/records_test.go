@@ -25,6 +25,8 @@ func TestHoldings(t *testing.T) {
 		"Ticker;Weight|A;60 %|B;40,0 %|Total;100 %":           "weight A=0.6 B=0.4",
 		"symbol,weight|A,130|B,-30":                           "weight A=1.3 B=-0.3",
 		"symbol,weight (%)|A,30|B,20":                         "weight A=0.3 B=0.2",
+		"portfolio,symbol,value|Fund,A,3|FUND,B,2":            "value Fund/A=3 Fund/B=2",
+		"symbol,value|A**,3":                                  "value A**=3",
 		"symbol,weight|A,3|B,2":                               "weight A=3 B=2",
 		"portfolio,symbol,weight|#1,A,50|#1,B,50|Total,A,1":   "weight #1/A=0.5 #1/B=0.5 Total/A=1",
 		`My book|# as of May|SYMBOL,Qty.|A,"1,200"|B,(50)`:    "quantity A=1200 B=-50",

@@ -70,6 +70,7 @@ func TestBadActions(t *testing.T) {
 		{"date,dividend|2024-01-02,1|2024-01-02,1", "", "line 3|twice"},
 		{"date,action,value|2024-01-02,merger,1", "", "not an action"},
 		{"date,split|2024-01-02,2", "Date,A,B|2024-01-02,1,2", "no symbol column"},
+		{"symbol,date,split|,2024-01-02,2", "", "line 2|symbol is empty"},
 		{"symbol,when|in,today", "", "symbol, when"},
 	} {
 		_, _, err := read(t, file(t, cmp.Or(c.prices, exchange("99,98"))), ingest.Options{Actions: file(t, c.actions)})

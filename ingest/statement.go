@@ -17,11 +17,12 @@ type statement struct {
 	symbol, portfolio, amount, side   int
 	date, currency, multiplier, class int
 	apart                             []int // shares to add to the quantity
-	disputed                          int
+	price, disputed                   int
 	scale                             float64 // of the amounts
 	trades                            bool    // the rows are purchases and sales
 
 	cash    []table.Row
+	names   map[string]string      // of portfolios, by key
 	firstOf map[position]table.Row // of each symbol, and under no symbol, of each portfolio
 	warned  map[int]bool           // by column
 }
@@ -45,7 +46,7 @@ func statementOf(r *records) *statement {
 	}
 	s := &statement{records: r, symbol: symbolColumn(h), portfolio: h.find(portfolioRole), side: either(h.find(sideRole), h.find(tradeRole)),
 		date: h.find(snapshotRole), currency: h.find(currencyRole), multiplier: h.find(multiplierRole), class: h.find(assetClassRole),
-		disputed: h.find(disputedRole), firstOf: map[position]table.Row{}, warned: map[int]bool{}}
+		price: h.find(closeRole), disputed: h.find(disputedRole), names: map[string]string{}, firstOf: map[position]table.Row{}, warned: map[int]bool{}}
 	s.trades = says(r.rows, s.side, "buy", "b", "bought", "sell", "sold")
 	for i := range heldApartRole {
 		if column := h.find(heldApartRole[i : i+1]); column != absent {
@@ -60,12 +61,26 @@ func says(rows []table.Row, column int, words ...string) bool {
 	return slices.ContainsFunc(rows, func(row table.Row) bool { return slices.Contains(words, plain(row.Cell(column))) })
 }
 
-var cashLabel = regexp.MustCompile(`(?i)^(cash( (&|and) (cash|money|equiv).*| balance| equivalents)?|pending activity|.+\*\*)$`)
+var cashLabel = regexp.MustCompile(`(?i)^(cash( (&|and) (cash|money|equiv).*| balance| equivalents)?|pending activity)$`)
 
-// isCash reports whether a row is money, and not a security. CASH in capitals is a ticker.
+// isCash reports whether a row is money, and not a security. CASH in capitals is a
+// ticker. Fidelity stars its money market funds, and gives them no price or one of 1.
 func (s *statement) isCash(row table.Row) bool {
 	symbol := row.Cell(s.symbol)
+	if strings.HasSuffix(symbol, "**") && s.price != absent {
+		price, _ := spell.Point.Number(row.Cell(s.price))
+		return price == 1 || spell.Blank(row.Cell(s.price))
+	}
 	return symbol != "CASH" && cashLabel.MatchString(symbol) || plain(row.Cell(s.class)) == "cash"
+}
+
+// portfolioOf spells a portfolio's name as its first row does, whatever the letter case.
+func (s *statement) portfolioOf(row table.Row) string {
+	name := row.Cell(s.portfolio)
+	if _, seen := s.names[key(name)]; !seen {
+		s.names[key(name)] = name
+	}
+	return s.names[key(name)]
 }
 
 func (s *statement) withoutCash(holdings []Holding) []Holding {
@@ -110,7 +125,7 @@ func (s *statement) position(row table.Row, amount float64, unit Unit, mark spel
 // refuseUnlike refuses rows that cannot be added up: in two currencies, or one position on two dates.
 func (s *statement) refuseUnlike(row table.Row, unit Unit) error {
 	first := func(symbol string) table.Row {
-		at := position{row.Cell(s.portfolio), key(symbol)}
+		at := position{s.portfolioOf(row), key(symbol)}
 		if _, seen := s.firstOf[at]; !seen {
 			s.firstOf[at] = row
 		}
