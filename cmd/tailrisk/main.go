@@ -30,6 +30,8 @@ Exit codes: 0 done, 1 failed, 2 bad flags or input, 3 done but an estimate or a 
 		validateCommand(app),
 		estimateCommand(app),
 		studyCommand(app),
+		pricesCommand(app),
+		fetchCommand(app),
 		showCommand(app),
 		reportCommand(),
 		verifyCommand(),

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"context"
+	"math"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/tailrisk/tailrisk/cmd/internal/cli"
+	"github.com/tailrisk/tailrisk/data"
+	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/ingest"
+	"github.com/tailrisk/tailrisk/pipeline"
+)
+
+type priceSeries struct {
+	Symbol      string    `col:"symbol"`
+	Rows        int64     `col:"rows"`
+	FirstDate   data.Date `col:"first_date"`
+	FirstPrice  float64   `col:"first_price"`
+	LastDate    data.Date `col:"last_date"`
+	LastPrice   float64   `col:"last_price"`
+	PriceColumn string    `col:"price_column"`
+}
+
+func pricesCommand(app *cli.App) *cobra.Command {
+	s := pipeline.Defaults()
+	var symbols []string
+	var quality bool
+	cmd := &cobra.Command{
+		Use:   "prices PATH...",
+		Short: "Show what is read from price files, before alignment",
+		Long: `Show what is read from price files, folders and globs, before alignment.
+
+Where a split or dividend is adjusted here, the earlier prices are scaled; --splits keep shows them as written.
+
+For example:
+  tailrisk prices downloads
+  tailrisk prices bhavcopies --symbols RELIANCE,TCS --quality`,
+		Args: cli.Arguments(1, math.MaxInt),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			options := s.Reading()
+			options.Symbols = symbols
+			quotes, err := ingest.Read(cmd.Context(), paths, options)
+			if err != nil {
+				return cli.BadInput(err)
+			}
+			defer quotes.Release()
+			if quality {
+				return cli.PrintRows(app, cmd, results.QualityTable, qualityRows(quotes.Findings))
+			}
+			logFindings(cmd.Context(), quotes.Findings)
+			return cli.PrintRows(app, cmd, results.NewTable[priceSeries]("prices"), seriesRows(quotes.Series))
+		},
+	}
+	f := cli.FlagsOf(cmd)
+	cli.List(f, "symbols", &symbols, cli.Text, "a `list` of the symbols to read (default: all)")
+	f.Switch("quality", &quality, "print every row that was dropped, adjusted or doubted, instead")
+	f.Date("as-of", &s.AsOf, "read no price after this day")
+	cli.Choice(f, "splits", &s.Splits, "what to do with a gap that looks like a split", ingest.AutoSplits, ingest.AdjustSplits, ingest.KeepSplits)
+	f.Path("actions", &s.Actions, "a `file` of known splits and dividends")
+	f.Reading(&s)
+	return cmd
+}
+
+func seriesRows(series []ingest.Series) (rows []priceSeries) {
+	for _, s := range series {
+		first, last := s.Bars.At(0), s.Bars.At(s.Bars.Len()-1)
+		rows = append(rows, priceSeries{s.Symbol, int64(s.Bars.Len()), first.Date, first.Price, last.Date, last.Price, s.PriceColumn})
+	}
+	return rows
+}
+
+func qualityRows(findings []ingest.Finding) (rows []results.Finding) {
+	for _, f := range findings {
+		rows = append(rows, results.Finding{Symbol: f.Symbol, Date: results.When(!f.Undated, f.Date), Finding: f.Kind, Detail: f.Detail, Warning: f.Warn})
+	}
+	return rows
+}
+
+// logFindings logs the gravest warnings, and says how to see the rest.
+func logFindings(ctx context.Context, findings []ingest.Finding) {
+	const most = 10
+	log, logged := zerolog.Ctx(ctx), 0
+	for _, finding := range findings {
+		if finding.Warn && logged < most {
+			logged++
+			log.Warn().Str("finding", finding.Kind).Str("symbol", finding.Symbol).Msg(finding.String())
+		}
+	}
+	if logged < len(findings) {
+		log.Info().Msgf("--quality lists every finding (%d).", len(findings))
+	}
+}
