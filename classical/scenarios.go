@@ -74,6 +74,11 @@ func (m *MonteCarlo) scenarios(ctx context.Context, s source, dims int) (*tail.S
 		if err := scenarios.Store(ctx, cmp.Or(m.Workers, runtime.GOMAXPROCS(0))); err != nil {
 			return nil, err
 		}
+		if s.market != nil { // many portfolios will scan them
+			if err := scenarios.Arrange(ctx); err != nil {
+				return nil, err
+			}
+		}
 		*kept = keptSet{source: s, scenarios: scenarios}
 	}
 	return kept.scenarios, nil

@@ -5,6 +5,7 @@
 package tail
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -43,10 +44,44 @@ type scanner struct {
 	bands [passRows][]Band
 }
 
+// aim is a row's place among the caller's, and how far it can reach.
+type aim struct {
+	row int
+	reach
+}
+
+// aims orders the rows by the share of their risk that t carries, so that those
+// which a tile can concern are neighbours.
+func (s *Scenarios) aims(rows []Row) []aim {
+	aims := make([]aim, len(rows))
+	for i, row := range rows {
+		if aims[i].row = i; s.arranged != nil {
+			aims[i].reach = s.arranged.reachOf(row)
+		}
+	}
+	slices.SortStableFunc(aims, func(a, b aim) int { return cmp.Compare(a.along, b.along) })
+	return aims
+}
+
+// concerned trims from both ends the jobs that have no loss above the floor in a tile.
+func (s *Scenarios) concerned(tile int, jobs []job, aims []aim, floor float32) []job {
+	if s.arranged == nil {
+		return jobs
+	}
+	first, end, extent := 0, len(jobs), s.arranged.extents[tile]
+	for first < end && !aims[first].exceeds(extent, floor) {
+		first++
+	}
+	for first < end && !aims[end-1].exceeds(extent, floor) {
+		end--
+	}
+	return jobs[first:end]
+}
+
 var scanners = sync.Pool{New: func() any { return new(scanner) }}
 
-// Scan calls done with each row's bands, one a bracket, which are valid during
-// the call. The brackets must be in rising order of Low.
+// Scan calls done, in any order, with each row's bands, one a bracket, which are
+// valid during the call. The brackets must be in rising order of Low.
 func Scan(ctx context.Context, s *Scenarios, rows []Row, brackets []Bracket, done func(row int, bands []Band)) error {
 	return best.run(ctx, s, rows, brackets, done)
 }
@@ -54,24 +89,23 @@ func Scan(ctx context.Context, s *Scenarios, rows []Row, brackets []Bracket, don
 func (k kernel) run(ctx context.Context, s *Scenarios, rows []Row, brackets []Bracket, done func(row int, bands []Band)) error {
 	memory := scanners.Get().(*scanner)
 	defer scanners.Put(memory)
-	for first := 0; first < len(rows); first += passRows {
-		count := min(passRows, len(rows)-first)
-		jobs, bands := memory.jobs[:count], memory.bands[:count]
+	for aims := range slices.Chunk(s.aims(rows), passRows) {
+		jobs, bands := memory.jobs[:len(aims)], memory.bands[:len(aims)]
 		for i := range jobs {
-			jobs[i] = job{terms: rows[first+i], out: slices.Grow(jobs[i].out[:0], siftAt+chunkTiles*TileSize+slack)}
+			jobs[i] = job{terms: rows[aims[i].row], out: slices.Grow(jobs[i].out[:0], siftAt+chunkTiles*TileSize+slack)}
 			bands[i] = emptyBands(bands[i], brackets, s.count)
 		}
-		if err := k.pass(ctx, s, jobs, bands); err != nil {
+		if err := k.pass(ctx, s, jobs, aims, bands); err != nil {
 			return err
 		}
 		for i := range bands {
-			done(first+i, bands[i])
+			done(aims[i].row, bands[i])
 		}
 	}
 	return nil
 }
 
-func (k kernel) pass(ctx context.Context, s *Scenarios, jobs []job, bands [][]Band) error {
+func (k kernel) pass(ctx context.Context, s *Scenarios, jobs []job, aims []aim, bands [][]Band) error {
 	drainFrom := func(least int) {
 		for i := range jobs {
 			if len(jobs[i].out) >= least {
@@ -80,13 +114,17 @@ func (k kernel) pass(ctx context.Context, s *Scenarios, jobs []job, bands [][]Ba
 			}
 		}
 	}
-	floor := bands[0][0].Low
+	floor, passed := bands[0][0].Low, 0
 	err := s.chunks(ctx, min(max(chunkBytes/(4*s.tileLen()), 1), chunkTiles), func(chunk []float32) {
-		for group := range slices.Chunk(jobs, tileRows) {
-			for tile := range slices.Chunk(chunk, s.tileLen()) {
-				k.scan(tile, group, floor)
+		tiles := len(chunk) / s.tileLen()
+		for first := 0; first < len(jobs); first += tileRows {
+			for tile := range tiles {
+				if group := s.concerned(passed+tile, jobs[first:min(first+tileRows, len(jobs))], aims[first:], floor); len(group) > 0 {
+					k.scan(chunk[tile*s.tileLen():][:s.tileLen()], group, floor)
+				}
 			}
 		}
+		passed += tiles
 		drainFrom(siftAt)
 	})
 	drainFrom(1)

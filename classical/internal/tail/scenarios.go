@@ -25,6 +25,8 @@ type Scenarios struct {
 	// filler returns a Fill for one goroutine. Every Fill must write the same tiles.
 	filler func() Fill
 	stored []float32
+	// arranged is set by Arrange, if that pays.
+	arranged *arrangement
 }
 
 // NewScenarios describes count points of dims dimensions without drawing them.
