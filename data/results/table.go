@@ -146,6 +146,13 @@ func (t Table[Row]) Rows(batch Batch) ([]Row, error) {
 	return rows, nil
 }
 
+// Append adds a batch's [Table.Rows] to a slice.
+func (t Table[Row]) Append(rows *[]Row, batch Batch) error {
+	more, err := t.Rows(batch)
+	*rows = append(*rows, more...)
+	return err
+}
+
 func setColumn(rows reflect.Value, c int, nullable bool, column arrow.Array) {
 	var text string // most texts repeat the one before, and can share its copy
 	for i := range column.Len() {

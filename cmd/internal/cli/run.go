@@ -33,9 +33,7 @@ func (a *App) Run(cmd *cobra.Command, job *pipeline.Job, dir, table string) erro
 		observe = stream.Add
 	}
 	output := pipeline.Output{Dir: dir, Progress: progress.update, Observe: func(batch results.Batch) error {
-		found, err := results.BreachesTable.Rows(batch)
-		breaches = append(breaches, found...)
-		return cmp.Or(err, observe(batch))
+		return cmp.Or(results.BreachesTable.Append(&breaches, batch), observe(batch))
 	}}
 	output.Draw = func(folder *results.Folder) ([]byte, error) { return report.Draw(cmd.Context(), folder) }
 	if a.Elsewhere != nil {

@@ -61,7 +61,7 @@ type changeTotal struct {
 
 func (c *crowd) add(batch results.Batch) error {
 	var t tables
-	err := cmp.Or(collect(&t.risk, results.RiskTable, batch), collect(&t.scores, results.ScorecardTable, batch), collect(&t.changes, results.ChangesTable, batch))
+	err := cmp.Or(results.RiskTable.Append(&t.risk, batch), results.ScorecardTable.Append(&t.scores, batch), results.ChangesTable.Append(&t.changes, batch))
 	for i := range t.risk {
 		r := &t.risk[i]
 		c.horizon = r.Horizon

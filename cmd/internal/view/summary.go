@@ -52,17 +52,11 @@ func (s *Summary) Add(b results.Batch) error {
 		return s.many.add(b)
 	default:
 		return cmp.Or(
-			collect(&t.holdings, results.PortfoliosTable, b), collect(&t.risk, results.RiskTable, b), collect(&t.scores, results.ScorecardTable, b),
-			collect(&t.tests, results.BacktestsTable, b), collect(&t.contributions, results.ContributionsTable, b),
-			collect(&t.stress, results.StressTable, b), collect(&t.changes, results.ChangesTable, b),
+			results.PortfoliosTable.Append(&t.holdings, b), results.RiskTable.Append(&t.risk, b), results.ScorecardTable.Append(&t.scores, b),
+			results.BacktestsTable.Append(&t.tests, b), results.ContributionsTable.Append(&t.contributions, b),
+			results.StressTable.Append(&t.stress, b), results.ChangesTable.Append(&t.changes, b),
 		)
 	}
-}
-
-func collect[Row any](all *[]Row, table results.Table[Row], batch results.Batch) error {
-	rows, err := table.Rows(batch)
-	*all = append(*all, rows...)
-	return err
 }
 
 // Print writes the summary of a finished job, whose folder is dir unless that is empty.

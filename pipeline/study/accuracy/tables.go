@@ -14,6 +14,14 @@ import (
 	"github.com/tailrisk/tailrisk/portfolio/loss"
 )
 
+var (
+	summaryTable       = results.NewTable[summaryRow]("summary")
+	referenceTable     = results.NewTable[summaryRow]("reference")
+	holdingsTable      = results.NewTable[holdingsRow]("by_holdings")
+	concentrationTable = results.NewTable[concentrationRow]("by_concentration")
+	stabilityTable     = results.NewTable[stabilityRow]("stability")
+)
+
 type summaryRow struct {
 	Method            string                 `col:"method"`
 	Measure           string                 `col:"measure"`
@@ -102,11 +110,11 @@ func (t *tally) conclude(ctx context.Context, m *results.Manifest) (results.Shar
 		}
 	}
 	mem := cmp.Or(t.study.Allocator, memory.DefaultAllocator)
-	add(results.NewTable[summaryRow]("summary").Batch(mem, summary))
-	add(results.NewTable[summaryRow]("reference").Batch(mem, reference))
-	add(results.NewTable[holdingsRow]("by_holdings").Batch(mem, holdings))
-	add(results.NewTable[concentrationRow]("by_concentration").Batch(mem, concentration))
-	add(results.NewTable[stabilityRow]("stability").Batch(mem, stability))
+	add(summaryTable.Batch(mem, summary))
+	add(referenceTable.Batch(mem, reference))
+	add(holdingsTable.Batch(mem, holdings))
+	add(concentrationTable.Batch(mem, concentration))
+	add(stabilityTable.Batch(mem, stability))
 	if err != nil {
 		shard.Release()
 		return results.Shard{}, err
@@ -174,8 +182,8 @@ func (t *tally) findings(summary, reference []summaryRow) (notes []string) {
 	}
 	if rows := headline(summary); len(rows) > 0 {
 		best, worst := rows[0], rows[len(rows)-1]
-		notes = append(notes, fmt.Sprintf("Against a %s reference of %d scenarios, the mean relative error in %s at %v over %d portfolios runs from %.2g%% (%s) to %.2g%% (%s).",
-			t.study.Truth, t.study.TruthSamples, measure, level, best.Portfolios, 100*best.MeanRelativeError.Value, best.Method, 100*worst.MeanRelativeError.Value, worst.Method))
+		notes = append(notes, fmt.Sprintf("Against a %s reference of %d scenarios, the mean relative error in %s at %v over %d portfolio%s runs from %.2g%% (%s) to %.2g%% (%s).",
+			t.study.Truth, t.study.TruthSamples, measure, level, best.Portfolios, "s"[:min(best.Portfolios-1, 1)], 100*best.MeanRelativeError.Value, best.Method, 100*worst.MeanRelativeError.Value, worst.Method))
 	}
 	if rows := headline(reference); len(rows) > 0 {
 		notes = append(notes, fmt.Sprintf("The reference's own error there, against the closed form, is %.2g%%; no smaller error can be measured.", 100*rows[0].MeanRelativeError.Value))

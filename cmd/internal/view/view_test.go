@@ -1,0 +1,124 @@
+package view
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/apache/arrow-go/v18/arrow/memory"
+	"github.com/rivo/uniseg"
+
+	"github.com/tailrisk/tailrisk/data/results"
+)
+
+type sample struct {
+	Name   string                 `col:"name"`
+	Number float64                `col:"number"`
+	Maybe  results.Maybe[float64] `col:"maybe"`
+}
+
+func printed(t *testing.T, format Format, rows ...sample) string {
+	t.Helper()
+	batch, err := results.NewTable[sample]("sample").Batch(memory.DefaultAllocator, rows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer batch.Record.Release()
+	var text strings.Builder
+	out := bufio.NewWriter(&text)
+	printer := NewPrinter(out, format, "sample")
+	for _, err := range []error{printer.Add(results.Batch{Table: "other"}), printer.Add(batch), printer.Close(), out.Flush()} {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	return text.String()
+}
+
+func TestCSVKeepsTextFromBeingAFormula(t *testing.T) {
+	for name, want := range map[string]string{"=1+1": "'=1+1", "+A": "'+A", "-2": "'-2", "@x": "'@x", " =1": "' =1", "\tx": "'\tx", "a=b,\"c\"": "a=b,\"c\"", "": ""} {
+		lines, err := csv.NewReader(strings.NewReader(printed(t, CSV, sample{Name: name, Number: -2}))).ReadAll()
+		if err != nil || lines[1][0] != want || lines[1][1] != "-2" || lines[1][2] != "" {
+			t.Errorf("%q: got %q, %v", name, lines, err)
+		}
+	}
+}
+
+func TestCSVAndJSONKeepEveryDigit(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	rows := make([]sample, 500)
+	for i := range rows {
+		rows[i] = sample{Name: "\"<\n\\é", Number: r.NormFloat64() * math.Pow(10, float64(r.IntN(80)-40))}
+	}
+	var objects []struct {
+		Name   string
+		Number float64
+		Maybe  *float64
+	}
+	if err := json.Unmarshal([]byte(printed(t, JSON, rows...)), &objects); err != nil {
+		t.Fatal(err)
+	}
+	lines, err := csv.NewReader(strings.NewReader(printed(t, CSV, rows...))).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, row := range rows {
+		if x, _ := strconv.ParseFloat(lines[i+1][1], 64); x != row.Number || objects[i].Number != row.Number || objects[i].Name != row.Name || objects[i].Maybe != nil {
+			t.Errorf("%+v came back as %q and %+v", row, lines[i+1], objects[i])
+		}
+	}
+}
+
+func TestAnEmptyTableKeepsItsShape(t *testing.T) {
+	for format, want := range map[Format]string{CSV: "name,number,maybe\n", JSON: "[]\n", Table: "The table sample has no rows.\n"} {
+		if got := printed(t, format); got != want {
+			t.Errorf("%s: got %q", format, got)
+		}
+	}
+}
+
+func TestAnyGridFitsTheLineAndLosesNoText(t *testing.T) {
+	r, letters := rand.New(rand.NewPCG(3, 4)), []rune("abcdé株 \x1b\n")
+	for range 300 {
+		g, want := make(grid, 2+r.IntN(12)), 0
+		for c := range g {
+			g[c].right = r.IntN(2) == 0
+			for range 3 {
+				text := []rune{'a'}
+				for range r.IntN(1 + r.IntN(120)) {
+					text = append(text, letters[r.IntN(len(letters))])
+				}
+				if c > 1 {
+					text, want = append(text, '#'), want+1
+				}
+				g[c].cells = append(g[c].cells, string(text))
+			}
+		}
+		var out strings.Builder
+		g.print(&out, 1+r.IntN(2))
+		for line := range strings.SplitSeq(out.String(), "\n") {
+			if uniseg.StringWidth(line) > lineWidth || strings.Contains(line, "\x1b") {
+				t.Fatalf("the line %q is %d wide or not printable", line, uniseg.StringWidth(line))
+			}
+		}
+		if got := strings.Count(out.String(), "#"); got != want {
+			t.Fatalf("%d of %d cells were printed to their end:\n%s", got, want, &out)
+		}
+	}
+}
+
+func TestNumbersReadAtAGlance(t *testing.T) {
+	for want, got := range map[string]string{
+		"1.23%": percent(0.012345), "0.0012%": percent(0.000012345), "-1,234,568": money(-1234567.8), "12.30": money(12.3),
+		"0.178971": number(0.17897072), "1234568": number(1234567.8), "1 day": counted(1, "day"), "2,219 days": counted(2219, "day"),
+	} {
+		if got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

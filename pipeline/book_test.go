@@ -1,0 +1,33 @@
+package pipeline
+
+import (
+	"testing"
+
+	"github.com/tailrisk/tailrisk/data/results"
+)
+
+func TestHoldingsBecomeWeightsAndMoney(t *testing.T) {
+	prices := priceFolder(t, []float64{8, 9, 11, 10}, []float64{21, 19, 22, 20})
+	for name, c := range map[string]struct {
+		file  string
+		value float64
+		want  [2][2]float64 // weight and amount of A and B
+	}{
+		"quantities":      {"symbol,quantity\nA,30\nB,-5\n", 0, [2][2]float64{{0.75, 300}, {-0.25, -100}}},
+		"values":          {"symbol,value\nA,100\nB,400\nA,300\n", 0, [2][2]float64{{0.5, 400}, {0.5, 400}}},
+		"values rescaled": {"symbol,value\nA,100\nB,300\n", 1000, [2][2]float64{{0.25, 250}, {0.75, 750}}},
+		"weights":         {"symbol,weight\nA,1.5\nB,-0.25\n", 0, [2][2]float64{{1.5, 1.5}, {-0.25, -0.25}}},
+	} {
+		s := using("historical")
+		s.Prices, s.Window, s.Value, s.Portfolio = prices, 3, c.value, writeText(t, t.TempDir()+"/book.csv", c.file)
+		got := compute(t, s, Risk)
+		for i, want := range c.want {
+			if h := got.Portfolios[i]; !near(h.Weight, want[0], 1e-12) || !near(h.Amount, want[1], 1e-12) {
+				t.Errorf("%s: got %+v, want %v", name, h, want)
+			}
+		}
+		if name == "weights" {
+			only(t, got.Quality, func(f results.Finding) bool { return f.Finding == "weights_sum" && f.Warning })
+		}
+	}
+}

@@ -1,0 +1,49 @@
+package pipeline
+
+import (
+	"math"
+	"testing"
+
+	"github.com/tailrisk/tailrisk/portfolio/loss"
+)
+
+func estimated(t *testing.T, stated Stated, s Settings) computed {
+	t.Helper()
+	job, err := Estimate(stated, s)
+	return computeJob(t, job, err)
+}
+
+func TestStatedDistributionsGiveTheReferenceValues(t *testing.T) {
+	for _, row := range referenceRows(t, "distributions.csv") {
+		stated, s := Stated{Returns: row.text("distribution")}, using("parametric")
+		if row.text("describes") == "losses" {
+			stated = Stated{Losses: stated.Returns}
+		}
+		s.Levels, s.Measures = []loss.Level{loss.Level(row.number("level"))}, loss.AllMeasures()
+		c := estimated(t, stated, s)
+		for _, measure := range s.Measures {
+			got := c.risk(t, "parametric", measure, row.number("level")).Value
+			if measure != loss.VaR || stated.Returns != "t:mean=0.15:sd=0.2:df=3" {
+				row.expect(t, string(measure), got, 1e-9)
+				continue
+			}
+			// SciPy's quantiles of this t are off by up to 2e-9, as its closed-form CDF shows.
+			u := (got.Value + 0.15) / 0.2
+			if cdf := 0.5 + (u/(1+u*u)+math.Atan(u))/math.Pi; !near(cdf, row.number("level"), 1e-14) {
+				t.Errorf("%v: the VaR %v is the quantile at %v", row.cells, got.Value, cdf)
+			}
+		}
+	}
+}
+
+func TestIQAEBeatsThePapersOnTheirGaussian(t *testing.T) {
+	const exact, seeds = 0.17897072539, 200
+	s, total := using("iqae:qubits=7"), 0.0
+	s.Levels, s.Measures = []loss.Level{0.95}, []loss.Measure{loss.VaR}
+	for s.Seed = range seeds {
+		total += math.Abs(estimated(t, Stated{Returns: "normal:mean=0.15:sd=0.2"}, s).Risk[0].Value.Value - exact)
+	}
+	if t.Logf("the mean error is %.6f", total/seeds); total/seeds > 0.0004 {
+		t.Error("want at most 0.0004")
+	}
+}

@@ -1,0 +1,78 @@
+package pipeline_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"slices"
+
+	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/pipeline"
+	"github.com/tailrisk/tailrisk/portfolio/loss"
+)
+
+// The VaR of a price file.
+func Example() {
+	s := pipeline.Defaults()
+	s.Prices, s.Window = []string{"testdata/prices.csv"}, 10
+	s.Methods, s.Levels = []string{"historical"}, []loss.Level{0.9}
+	tables, err := pipeline.Compute(context.Background(), s, pipeline.Risk)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, r := range tables.Risk {
+		fmt.Printf("%s %.4f\n", r.Measure, r.Value.Value)
+	}
+	// Output:
+	// var 0.0202
+	// es 0.0408
+}
+
+// worstDay takes the window's largest loss for the VaR at any level.
+type worstDay struct{}
+
+func (worstDay) Measures() []loss.Measure { return []loss.Measure{loss.VaR} }
+
+func (worstDay) Estimate(_ context.Context, c loss.Case, asks []loss.Ask) ([]loss.Estimate, error) {
+	return slices.Repeat([]loss.Estimate{{Value: slices.Max(c.Losses)}}, len(asks)), nil
+}
+
+// Backtesting an estimator of one's own beside a built-in one, on the synthetic sample market.
+func Example_ownEstimator() {
+	s := pipeline.Defaults()
+	s.Methods, s.Levels = []string{"fhs"}, []loss.Level{0.95}
+	s.Custom = []pipeline.Method{{Label: "worst day", Estimator: worstDay{}}}
+	tables, err := pipeline.Compute(context.Background(), s, pipeline.Backtest)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, score := range tables.Scorecard {
+		fmt.Println(score.Method, "passed:", score.Passed)
+	}
+	// Output:
+	// fhs passed: true
+	// worst day passed: false
+}
+
+// A job streams its tables, so any number of portfolios fits in memory.
+func ExampleJob_Run() {
+	s := pipeline.Defaults()
+	s.Random, s.Methods = 5000, []string{"parametric"}
+	plan, err := pipeline.Prepare(context.Background(), s)
+	if err != nil {
+		log.Fatal(err)
+	}
+	job, err := plan.Job(pipeline.Risk)
+	if err != nil {
+		log.Fatal(err)
+	}
+	estimates := 0
+	_, err = job.Run(context.Background(), pipeline.Output{Observe: func(batch results.Batch) error {
+		rows, err := results.RiskTable.Rows(batch)
+		estimates += len(rows)
+		return err
+	}})
+	plan.Release()
+	fmt.Println(estimates, err)
+	// Output: 20000 <nil>
+}

@@ -1,0 +1,156 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tailrisk/tailrisk/portfolio/loss"
+)
+
+// everyMethod is each name in the table, and each kind of key.
+func everyMethod() []string {
+	names, _ := MethodNames()
+	return append(names,
+		"parametric:dist=t", "parametric:dist=skew-normal", "parametric:vol=garch", "historical:quantile=linear", "historical:vol=ewma",
+		"mc:dist=t:samples=5000", "mc:dist=bootstrap:samples=5000", "mc:vol=gjr:samples=5000", "is:vol=ewma:samples=2000", "dmm:dist=normal:point=upper",
+		"iqae:dist=empirical", "iqae:vol=gjr")
+}
+
+func TestEveryMethodHasTheProperties(t *testing.T) {
+	for _, method := range everyMethod() {
+		t.Run(method, func(t *testing.T) {
+			t.Parallel()
+			for seed := range loss.Stream(3) {
+				s := using(method)
+				s.Prices, s.Seed, s.Levels = priceFolder(t, walks(seed, 2, 400)...), uint64(seed), []loss.Level{0.9, 0.95, 0.99}
+				s.Weights, s.Measures, s.Horizon = []string{"A=1.5", "B=-0.5"}, loss.AllMeasures(), 1+int(seed)/2*4
+				single := compute(t, s, Risk)
+				s.Weights = []string{"A=6", "B=-2"}
+				checkProperties(t, method, single, compute(t, s, Risk))
+			}
+		})
+	}
+}
+
+func checkProperties(t *testing.T, method string, single, fourfold computed) {
+	t.Helper()
+	if single.Failures > 0 || len(single.Risk) < 3 {
+		t.Fatalf("got %d failures and the rows %+v", single.Failures, single.Risk)
+	}
+	for i, r := range single.Risk {
+		measure, value := loss.Measure(r.Measure), r.Value.Value
+		if scaled := fourfold.Risk[i].Value.Value; !near(scaled, 4*value, 1e-4) {
+			t.Errorf("%s at %v is %v, and for four times the position %v", measure, r.Level, value, scaled)
+		}
+		if lower := single.risk(t, method, measure, 0.9).Value.Value; r.Level > 0.9 && value <= lower {
+			t.Errorf("%s is %v at %v and %v at 0.9", measure, value, r.Level, lower)
+		}
+		if threshold := single.risk(t, method, loss.VaR, r.Level).Value.Value; measure == loss.ES && value < threshold {
+			t.Errorf("ES at %v is %v, below the VaR %v", r.Level, value, threshold)
+		}
+		if r.Lower.Valid && (r.Lower.Value > value || r.Upper.Value < value) {
+			t.Errorf("%s at %v is %v, outside its interval from %v to %v", measure, r.Level, value, r.Lower.Value, r.Upper.Value)
+		}
+		sum, parts := 0.0, 0
+		for _, c := range single.Contributions {
+			if c.Measure == r.Measure && c.Level == r.Level {
+				sum, parts = sum+c.Component, parts+1
+			}
+		}
+		if parts > 0 && !near(sum, value, 1e-9) {
+			t.Errorf("the components of %s at %v add up to %v, not %v", measure, r.Level, sum, value)
+		}
+	}
+}
+
+// The quantum methods' intervals are for their discretised model, which 9 qubits make close to the normal.
+func TestIntervalsCoverAsOftenAsTheyClaim(t *testing.T) {
+	const trials = 200
+	least := 0.95 - 3.5*math.Sqrt(0.95*0.05/trials)
+	law := loss.Normal{Mu: 1, Sigma: 2}
+	var asks []loss.Ask
+	for _, measure := range loss.AllMeasures() {
+		asks = append(asks, loss.Ask{Measure: measure, Level: 0.95})
+	}
+	for _, spec := range []string{"mc:samples=5000", "is:samples=2000", "iqae:qubits=9", "mlae:qubits=9", "qae:qubits=9"} {
+		t.Run(spec, func(t *testing.T) {
+			t.Parallel()
+			m, err := ParseMethod(spec)
+			if err != nil {
+				t.Fatal(err)
+			}
+			covered := make([]float64, len(asks))
+			for seed := range loss.Stream(trials) {
+				estimates, err := m.Estimator.Estimate(t.Context(), loss.Case{Stated: law, Seed: seed, Own: seed}, asks)
+				if err != nil {
+					t.Fatal(err)
+				}
+				for a, e := range estimates {
+					if exact := asks[a].Of(law); e.Interval.Lower <= exact && exact <= e.Interval.Upper {
+						covered[a] += 1.0 / trials
+					}
+				}
+			}
+			if slices.Min(covered) < least {
+				t.Errorf("the intervals of %v cover %.3f of the time; want at least %.3f", loss.AllMeasures(), covered, least)
+			}
+		})
+	}
+}
+
+func TestAwkwardMarketsAreNoErrors(t *testing.T) {
+	twin := walks(1, 1, 30)[0]
+	for name, columns := range map[string][][]float64{
+		"twin columns":          {twin, twin, twin},
+		"more assets than days": walks(2, 26, 30),
+		"unchanged prices":      {slices.Repeat([]float64{7}, 30), slices.Repeat([]float64{9}, 30), slices.Repeat([]float64{8}, 30)},
+	} {
+		for _, random := range []int{0, 2} {
+			t.Run(fmt.Sprint(name, random), func(t *testing.T) {
+				t.Parallel()
+				s := using(everyMethod()...)
+				s.Prices, s.Window, s.Random = priceFolder(t, columns...), 20, random
+				c := compute(t, s, Risk)
+				for _, r := range c.Risk {
+					if !r.Value.Valid || (r.Value.Value == 0) != (name == "unchanged prices") {
+						t.Errorf("%s of %s is %+v: %s", r.Measure, r.Method, r.Value, r.Note)
+					}
+				}
+				if c.Failures > 0 {
+					t.Errorf("%d failures", c.Failures)
+				}
+			})
+		}
+	}
+}
+
+func TestBadSpecsSayWhatToDo(t *testing.T) {
+	for spec, want := range map[string]string{
+		"monte":                      `unknown method "monte"; use parametric, historical`,
+		"mc:sample=5":                `mc has no key "sample"; use samples, dist`,
+		"mc:samples":                 "is not key=value",
+		"mc:samples=1.5":             "must be a whole number",
+		"mc:samples=0":               "must be above zero",
+		"mc:samples=1e9":             "use 10 to 200000000",
+		"mc:samples=nan":             "is not a number",
+		"mc:dist=t:dist=t":           "given twice",
+		"mc:df=5":                    "needs dist=t",
+		"parametric:dist=cauchy":     "use normal, t or skew-normal",
+		"historical:lambda=0.9":      "lambda needs vol=ewma",
+		"fhs:vol=ewma:lambda=1":      "between 0 and 1",
+		"parametric:vol-beta=0.9":    "need vol=gjr",
+		"fhs:vol-beta=0.99":          "fhs:vol-beta=0.99: ",
+		"dmm:moments=40":             "use 1 to 12",
+		"iqae:qubits=60":             "qubits=60",
+		"iqae:noise=loud":            "use none, kolkata, heron",
+		"iqae:span=3..1":             "give the lower loss first",
+		"historical:quantile=median": "use order, linear or unbiased",
+	} {
+		if _, err := ParseMethod(spec); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", spec, err, want)
+		}
+	}
+}

@@ -1,0 +1,23 @@
+package accuracy_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/tailrisk/tailrisk/pipeline"
+	"github.com/tailrisk/tailrisk/pipeline/study/accuracy"
+)
+
+func ExampleStudy_Job() {
+	s := accuracy.Defaults()
+	s.Random, s.TruthSamples, s.Methods = 2, 10_000, []string{"parametric"}
+	job, release, err := s.Job(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer release()
+	outcome, err := job.Run(context.Background(), pipeline.Output{})
+	fmt.Println(outcome.Manifest.Command, outcome.Failures, err)
+	// Output: study accuracy 0 <nil>
+}

@@ -1,0 +1,63 @@
+package pipeline
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/portfolio/loss"
+)
+
+// forecastFile has 57 exceptions in 1,043 days, for which MATLAB's documentation gives a Kupiec statistic of 0.46147 at 95%.
+func forecastFile(t *testing.T, header string, cells func(lost float64) string) string {
+	lines := []string{header}
+	for day := range 1043 {
+		lost := 0.004 * float64(day%5-2)
+		if day%18 == 17 {
+			lost = 0.03
+		}
+		lines = append(lines, cells(lost))
+	}
+	return writeText(t, t.TempDir()+"/desk.csv", strings.Join(lines, "\n"))
+}
+
+func validated(t *testing.T, file string, levels ...loss.Level) computed {
+	t.Helper()
+	job, err := Validation{File: file, Levels: levels}.Job(t.Context())
+	return computeJob(t, job, err)
+}
+
+func TestValidateReadsEverySignConvention(t *testing.T) {
+	for _, c := range []struct {
+		header, note  string
+		outcome, sign float64
+	}{
+		{"loss,var,es", "positive loss", 1, 1}, {"return,var,es", "negative return", -1, -1},
+		{"return,var,es", "positive loss", -1, 1}, {"pnl,VaR,ES", "negative return", -1e6, -1e6},
+	} {
+		got := validated(t, forecastFile(t, c.header, func(lost float64) string { return fmt.Sprint(c.outcome*lost, ",", c.sign*0.02, ",", c.sign*0.031) }), 0.95)
+		kupiec := got.Backtests[0]
+		if kupiec.Exceptions != 57 || !near(kupiec.Statistic.Value, 0.46147, 2e-5) || !strings.Contains(kupiec.Note, c.note) || len(got.Quality) > 0 || !got.Scorecard[0].FZLoss.Valid {
+			t.Errorf("%+v: got %+v, %+v and %+v", c, kupiec, got.Scorecard[0], got.Quality)
+		}
+	}
+}
+
+func TestValidateMatchesColumnsToLevels(t *testing.T) {
+	file := forecastFile(t, "loss,var_99,var_95", func(lost float64) string { return fmt.Sprint(lost, ",0.04,0.02") })
+	scores := validated(t, file, 0.95, 0.99).Scorecard
+	if scores[0].Level != 0.99 || scores[0].Exceptions != 0 || scores[0].Passed || scores[1].Level != 0.95 || scores[1].Exceptions != 57 {
+		t.Errorf("got %+v", scores)
+	}
+	if _, err := (Validation{File: file, Levels: []loss.Level{0.95}}).Job(t.Context()); err == nil || !strings.Contains(err.Error(), "add that level") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestValidateDoubtsAnImplausibleRate(t *testing.T) {
+	for want, forecast := range map[string]float64{"a level near 95%": 0.02, "check the sign": 0.0002, "the same units": 2} {
+		got := validated(t, forecastFile(t, "loss,var", func(lost float64) string { return fmt.Sprint(lost, ",", forecast) }), 0.99)
+		only(t, got.Quality, func(f results.Finding) bool { return f.Warning && strings.Contains(f.Detail, want) })
+	}
+}
