@@ -12,7 +12,7 @@ import (
 const (
 	gap = 2
 	// Text wraps at widestCell, or in the last column at the line's end if that leaves it narrowestCell.
-	widestCell, narrowestCell = 36, 24
+	widestCell, narrowestCell = 35, 24
 )
 
 // column is a heading and its cells. Numbers are set to the right.

@@ -138,17 +138,23 @@ func TestTheReferenceAgreesWithItsClosedForm(t *testing.T) {
 
 // The Kolmogorov distance of n draws from their law has the mean 0.87/√n and the deviation 0.26/√n.
 func TestDistancesAreThoseOfTheory(t *testing.T) {
-	s := small("parametric", "mc:samples=2000", "mc:samples=200000", "dmm:dist=normal")
-	s.Random, s.Measures, s.Levels = 10, []loss.Measure{loss.VaR}, []loss.Level{0.95}
-	o, _, _ := run(t, s)
-	for i, draws := range []float64{200_000, 2000, 100_000} { // two samples of n are like one of n/2
-		row := o.summary[i]
-		if scaled := row.KSDistance.Value * math.Sqrt(draws); math.Abs(scaled-0.87) > 0.52 || row.TailKSDistance.Value <= 0 || row.TailKSDistance.Value > row.KSDistance.Value {
-			t.Errorf("%s: the distance is %.2f/√n, and in the tail %v", row.Method, scaled, row.TailKSDistance)
+	const seeds = 16
+	s := small("parametric", "mc:samples=200", "mc:samples=20000", "dmm:dist=normal")
+	s.Random, s.TruthSamples, s.Measures, s.Levels = 1, 20_000, []loss.Measure{loss.VaR}, []loss.Level{0.95}
+	draws, means := []float64{20_000, 198, 10_000}, make([]float64, 3) // samples of m and n are like one of mn/(m + n)
+	for s.Seed = range seeds {
+		o, _, _ := run(t, s)
+		for i, row := range o.summary[:3] {
+			if means[i] += row.KSDistance.Value * math.Sqrt(draws[i]) / seeds; row.TailKSDistance.Value <= 0 || row.TailKSDistance.Value > row.KSDistance.Value {
+				t.Errorf("%s: the distance is %v, and in the tail %v", row.Method, row.KSDistance, row.TailKSDistance)
+			}
+		}
+		if o.summary[3].KSDistance.Valid {
+			t.Error("moment bounds have no distribution, but got a distance")
 		}
 	}
-	if o.summary[3].KSDistance.Valid {
-		t.Error("moment bounds have no distribution, but got a distance")
+	if reach := 3 * 0.26 / math.Sqrt(seeds); floats.Min(means) < 0.87-reach || floats.Max(means) > 0.87+reach {
+		t.Errorf("the mean distances are %.2f over √n", means)
 	}
 }
 

@@ -182,15 +182,15 @@ func (t *tally) findings(summary, reference []summaryRow) (notes []string) {
 	}
 	if rows := headline(summary); len(rows) > 0 {
 		best, worst := rows[0], rows[len(rows)-1]
-		notes = append(notes, fmt.Sprintf("Against a %s reference of %d scenarios, the mean relative error in %s at %v over %d portfolio%s runs from %.2g%% (%s) to %.2g%% (%s).",
-			t.study.Truth, t.study.TruthSamples, measure, level, best.Portfolios, "s"[:min(best.Portfolios-1, 1)], 100*best.MeanRelativeError.Value, best.Method, 100*worst.MeanRelativeError.Value, worst.Method))
+		notes = append(notes, fmt.Sprintf("Against a %s reference of %d scenarios, the mean relative error in %s at %v runs from %.2g%% (%s) to %.2g%% (%s).",
+			t.study.Truth, t.study.TruthSamples, measure, level, 100*best.MeanRelativeError.Value, best.Method, 100*worst.MeanRelativeError.Value, worst.Method))
 	}
 	if rows := headline(reference); len(rows) > 0 {
 		notes = append(notes, fmt.Sprintf("The reference's own error there, against the closed form, is %.2g%%; no smaller error can be measured.", 100*rows[0].MeanRelativeError.Value))
 	}
 	return append(notes,
 		"The column coverage is the share of intervals that hold the reference; "+caution+".",
-		fmt.Sprintf("The distances are means over the first %d portfolios. Importance sampling and the quantum grids resolve only the tail, so compare them by tail_ks_distance.", min(subset, t.plan.Len())))
+		fmt.Sprintf("The distances are means over the first portfolios, at most %d. Importance sampling and the quantum grids resolve only the tail, so compare them by tail_ks_distance.", subset))
 }
 
 var figures = func() []results.Figure {
