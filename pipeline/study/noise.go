@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tailrisk/tailrisk/data/results"
@@ -47,52 +48,66 @@ func onHardware(s setup) setup {
 	return s.with("gamma", math.Pi/4)
 }
 
+// noiseRow goes from the exact value to the estimate a step at a time: Loaded
+// adds the grid, Ideal the payoff and the method, and Mean the noise.
 type noiseRow struct {
-	Distribution string  `col:"distribution"`
 	Measure      string  `col:"measure"`
-	Level        float64 `col:"level"`
 	Method       string  `col:"method"`
 	Noise        string  `col:"noise"`
 	Mitigate     string  `col:"mitigate"`
 	Shots        int64   `col:"shots"`
+	Distribution string  `col:"distribution"`
+	Level        float64 `col:"level"`
 	Exact        float64 `col:"exact"`
 	Loaded       float64 `col:"loaded"`
+	Ideal        float64 `col:"ideal"`
 	Mean         float64 `col:"mean"`
-	// EstimationError is from the loaded value, and MAE from the exact one.
-	EstimationError float64 `col:"estimation_error"`
-	MAE             float64 `col:"mae"`
+	// NoiseError is the trials' mean distance from Ideal, and MAE from Exact.
+	NoiseError float64 `col:"noise_error"`
+	MAE        float64 `col:"mae"`
 }
 
 func runNoise(l *lab) error {
 	var table sheet[noiseRow]
 	for _, s := range l.setups() {
-		for _, device := range devices(l.Noise) {
-			for _, shots := range l.Shots {
-				got, err := l.repeat(onHardware(s).with("noise", device.noise).with("mitigate", device.mitigate).with("shots", shots))
+		for _, shots := range l.Shots {
+			on := func(d device) (series, error) {
+				return l.repeat(onHardware(s).with("shots", shots).with("noise", d.noise).with("mitigate", d.mitigate))
+			}
+			clean, err := on(device{noNoise, noNoise})
+			if err != nil {
+				return err
+			}
+			ideal := clean.mean(value)
+			for _, d := range devices(l.Noise) {
+				got, err := on(d)
 				if err != nil {
 					return err
 				}
 				table.add(noiseRow{
-					Distribution: s.subject.name, Measure: s.measure(), Level: s.level(), Method: s.Label, Noise: device.noise, Mitigate: device.mitigate, Shots: int64(shots),
-					Exact: got.exact, Loaded: got.loaded(), Mean: got.mean(value), EstimationError: got.mean(estimationError), MAE: got.mae(),
+					Measure: s.measure(), Method: s.Label, Noise: d.noise, Mitigate: d.mitigate, Shots: int64(shots), Distribution: s.subject.name, Level: s.level(),
+					Exact: got.exact, Loaded: got.loaded(), Ideal: ideal, Mean: got.mean(value),
+					NoiseError: got.mean(func(d quantum.Detail) float64 { return math.Abs(d.Value - ideal) }), MAE: got.mae(),
 				}, got)
 			}
 		}
 	}
 	describeNoise(l, table.rows)
 	l.chart(results.Figure{
-		Title: "Error against shots", X: logarithmic("shots", "Shots"), Y: []results.Axis{linear("estimation_error", "Mean error from the loaded value")},
+		Title: "Error against shots", X: logarithmic("shots", "Shots"), Y: []results.Axis{linear("noise_error", "Mean distance from the ideal estimate")},
 		Series: []string{"noise", "mitigate"}, Panels: []string{"distribution", "measure", "level", "method"},
 	})
-	return table.write(l, "distribution", "measure", "level", "method", "noise", "mitigate", "shots")
+	return table.write(l, "measure", "method", "noise", "mitigate", "shots", "distribution", "level")
 }
+
+const noNoise = "none"
 
 type device struct{ noise, mitigate string }
 
 // devices lists each noise, and again with mitigation if it has a readout error to undo.
 func devices(noises []string) (all []device) {
 	for _, noise := range noises {
-		all = append(all, device{noise, "none"})
+		all = append(all, device{noise, noNoise})
 		if _, err := pipeline.ParseMethod("iqae:qubits=1:mitigate=readout:noise=" + noise); err == nil {
 			all = append(all, device{noise, "readout"})
 		}
@@ -100,10 +115,12 @@ func devices(noises []string) (all []device) {
 	return all
 }
 
+// describeNoise ends with the ideal device, whose error is that of the shots alone.
 func describeNoise(l *lab, rows []noiseRow) {
 	mean := func(rows []noiseRow) float64 {
-		return meanOf(rows, func(r noiseRow) float64 { return r.EstimationError / l.deviation(r.Distribution) })
+		return meanOf(rows, func(r noiseRow) float64 { return r.NoiseError / l.deviation(r.Distribution) })
 	}
+	rows = slices.Concat(where(rows, func(r noiseRow) bool { return r.Noise != noNoise }), where(rows, func(r noiseRow) bool { return r.Noise == noNoise }))
 	for _, device := range groups(rows, func(r noiseRow) string { return r.Noise }) {
 		mitigations := groups(device, func(r noiseRow) string { return r.Mitigate })
 		measures := column(groups(mitigations[0], func(r noiseRow) string { return r.Measure }), func(own []noiseRow) string {
@@ -113,6 +130,6 @@ func describeNoise(l *lab, rows []noiseRow) {
 		if len(mitigations) > 1 {
 			mitigated = fmt.Sprintf("; readout mitigation takes their mean from %.2gσ to %.2gσ", mean(mitigations[0]), mean(mitigations[1]))
 		}
-		l.found("With noise=%s the mean error is %s%s.", device[0].Noise, listed(measures), mitigated)
+		l.found("With noise=%s the mean distance from the ideal estimate is %s%s.", device[0].Noise, listed(measures), mitigated)
 	}
 }

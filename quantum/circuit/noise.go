@@ -3,6 +3,8 @@ package circuit
 import (
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Noise is a device's error rates. The gates' are average infidelities, and
@@ -65,9 +67,7 @@ func flipBits(weights []float64, chance float64) {
 // depolarise mixes one or two qubits of a density matrix. Each of first and
 // second has a qubit's row bit and column bit; they are equal for one qubit.
 func depolarise(matrix []float64, first, second int, chance float64) {
-	for i := range matrix {
-		matrix[i] *= 1 - chance
-	}
+	floats.Scale(1-chance, matrix)
 	both, share := first|second, chance/(1-chance)/4
 	for i := 0; i < len(matrix); i = ((i | both) + 1) &^ both {
 		if first == second {
