@@ -189,10 +189,14 @@ func (g *grid) Survival(x float64) float64 {
 
 func (g *grid) Excess(x float64) float64 { return g.expect(func(b Bin) float64 { return b.excess(x) }) }
 
-// Quantile forgives the rounding of the masses, so that a tie goes to the lower bin.
+// binAt forgives the rounding of the masses, so that a tie goes to the lower bin.
+func (g *grid) binAt(tail float64) int {
+	return sort.Search(len(g.bins)-1, func(i int) bool { return g.from[i+1] <= tail*(1+1e-9) })
+}
+
 func (g *grid) Quantile(p float64) float64 {
 	tail := 1 - p
-	i := sort.Search(len(g.bins)-1, func(i int) bool { return g.from[i+1] <= tail*(1+1e-9) })
+	i := g.binAt(tail)
 	if g.bins[i].Mass == 0 {
 		return g.bins[i].High
 	}

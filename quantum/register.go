@@ -46,6 +46,12 @@ func (r *Register) Bins() []Bin {
 	return bins
 }
 
+// VaRBin returns the number of the bin that holds the VaR.
+func (r *Register) VaRBin() int { return r.grid.binAt(r.tail) }
+
+// Note says how well a trained loader does, and is empty for an exact one.
+func (r *Register) Note() string { return r.note }
+
 func (r *Register) validateBin(above int) error {
 	if above < 0 || above >= len(r.grid.bins) {
 		return fmt.Errorf("there is no bin %d on %d qubits; use one from 0 to %d", above, r.settings.qubits(), len(r.grid.bins)-1)

@@ -32,6 +32,7 @@ Exit codes: 0 done, 1 failed, 2 bad flags or input, 3 done but an estimate or a 
 		studyCommand(app),
 		pricesCommand(app),
 		fetchCommand(app),
+		circuitCommand(app),
 		showCommand(app),
 		reportCommand(),
 		verifyCommand(),

@@ -120,4 +120,9 @@ func describeCurves(l *lab, curves []curve, named map[string]powerLaw) {
 			l.found("By the fitted lines, the method %s is overtaken by %s.", name, listed(verdicts))
 		}
 	}
+	for _, c := range curves {
+		if last := c.rows[len(c.rows)-1]; last.GridError.Value > last.MAE/2 {
+			l.found("At ε = %v, most of the error of %s is that of its grid or polynomial, not of the estimate.", last.Epsilon.Value, c.Label)
+		}
+	}
 }

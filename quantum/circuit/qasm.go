@@ -10,15 +10,24 @@ import (
 // maxWrittenGates keeps a file under about 400 MB.
 const maxWrittenGates = 10_000_000
 
-// WriteQASM writes the circuit as OpenQASM 2, on one register q whose qubit i
-// is finally measured into bit i of c. Angles are plain decimals that read back
-// exactly. A circuit of more than ten million gates is refused.
-func (c *Circuit) WriteQASM(w io.Writer) error {
+// CheckWritable reports why [Circuit.WriteQASM] would refuse the circuit: a
+// mistake in building it, or more than ten million gates.
+func (c *Circuit) CheckWritable() error {
 	if c.err != nil {
 		return c.err
 	}
 	if size := c.Resources(); size.Gates1Q+size.Gates2Q > maxWrittenGates {
 		return fmt.Errorf("the circuit has %d gates, and at most %d are written; use fewer qubits or Grover steps", size.Gates1Q+size.Gates2Q, maxWrittenGates)
+	}
+	return nil
+}
+
+// WriteQASM writes the circuit as OpenQASM 2, on one register q whose qubit i
+// is finally measured into bit i of c. Angles are plain decimals that read back
+// exactly.
+func (c *Circuit) WriteQASM(w io.Writer) error {
+	if err := c.CheckWritable(); err != nil {
+		return err
 	}
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "OPENQASM 2.0;\ninclude \"qelib1.inc\";\nqreg q[%d];\ncreg c[%[1]d];\n", max(c.width, 1))

@@ -1,0 +1,30 @@
+package study_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"slices"
+
+	"github.com/tailrisk/tailrisk/pipeline"
+	"github.com/tailrisk/tailrisk/pipeline/study"
+)
+
+func Example() {
+	all := study.All()
+	moments := all[slices.IndexFunc(all, func(s study.Study) bool { return s.Name == "moments" })]
+	settings := moments.Defaults
+	settings.Losses, settings.Moments = "normal:sd=1", []int{2, 4}
+
+	job, err := moments.Job(context.Background(), settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	outcome, err := job.Run(context.Background(), pipeline.Output{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(outcome.Manifest.Notes[0])
+	// Output:
+	// At 99% the bounds of dmm only tighten: from [0, 8] at order 2 to [0.7, 3.7] at order 4, the highest feasible one tried; the distribution's own VaR is 2.33.
+}
