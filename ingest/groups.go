@@ -59,7 +59,7 @@ func (l *layout) groupBy(symbols, fields []string, o Options) error {
 	columns := map[string][]int{}
 	var order []string
 	for i, symbol := range symbols[:min(len(symbols), len(fields))] {
-		if i == l.date || symbol == "" {
+		if names := i == 0 && (isSymbolLabel(symbol) || isSymbolLabel(fields[0])); i == l.date || symbol == "" || names {
 			continue
 		}
 		if columns[symbol] == nil {

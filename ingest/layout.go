@@ -30,6 +30,9 @@ var errNoDates = errors.New("no column holds dates")
 
 // layoutOf works out a layout from the first rows of a table.
 func layoutOf(head []table.Row, o Options) (*layout, error) {
+	if datesRunAcross(head) {
+		return nil, fmt.Errorf("%w: the dates run across line %d; transpose the table, so that a row is a day", errNoDates, head[0].Line)
+	}
 	first := firstDataRow(head, o)
 	if first == absent {
 		return nil, noDataError(head, o)
@@ -58,6 +61,12 @@ func layoutOf(head []table.Row, o Options) (*layout, error) {
 	}
 	l.unadjusted = l.series != absent || names.has(exchangeRole) || numbering.MatchString(names.Cell(names.find(closeRole)))
 	return l, err
+}
+
+func datesRunAcross(head []table.Row) bool {
+	last := len(head[0].Cells) - 1
+	return len(head) > 1 && last > 1 && isDate(head[0].Cell(last-1)) && isDate(head[0].Cell(last)) &&
+		!slices.ContainsFunc(head[1].Cells, isDate) && slices.ContainsFunc(head[1].Cells, spell.IsNumber)
 }
 
 // firstDataRow finds the first row with a date, below the header if that is plain to see.
@@ -124,8 +133,6 @@ func noDataError(head []table.Row, o Options) error {
 	at := max(0, slices.IndexFunc(head, func(row table.Row) bool { return headerOf(row).has(dateRole) }))
 	h := headerOf(head[at])
 	switch date := pick(h, o.DateColumn, dateRole); {
-	case date == absent && isDate(h.Cell(1)) && isDate(h.Cell(2)):
-		return fmt.Errorf("%w: the dates run across line %d; transpose the table, so that a row is a day", errNoDates, h.Line)
 	case date == absent:
 		return fmt.Errorf("%w; the columns are %v; name the date's with --date-column", errNoDates, h)
 	case at == len(head)-1:

@@ -13,7 +13,7 @@ import (
 var (
 	ticker    = regexp.MustCompile(`^\^?[A-Z0-9&=-]+(\.[A-Z]{1,2})?$`)
 	rowNumber = regexp.MustCompile(`^(|unnamed\d+|indexlevel\d+|sno|srno|slno)$`)
-	derived   = regexp.MustCompile(`(?i)[ _.](returns?|ret|change|chg|pct)$|^(returns?|ret)[ _.]|%`) // AAPL_return
+	derived   = regexp.MustCompile(`(?i)^(.+?)[ _.](?:log.?|daily.?|pct.?)?(?:returns?|ret|change|chg|pct)$|^(?:returns?|ret)[ _.](.+)$`) // AAPL_return
 )
 
 // headedByTickers reports whether the headings are tickers, even if a few spell a word such as NAV, LOW or VAR.
@@ -61,8 +61,11 @@ func (l *layout) groupEachColumn(body []table.Row) error {
 // isAside reports whether a column counts the rows, repeats part of the date, or is worked out from a price.
 func (l *layout) isAside(column int) bool {
 	name, form := l.header.Cell(column), l.header.plain[column]
+	if match := derived.FindStringSubmatch(name); match != nil {
+		return slices.Contains(l.header.Cells, match[1]+match[2])
+	}
 	return rowNumber.MatchString(form) || column < l.date && (form == "index" || form == "x") ||
-		slices.Contains(calendarRole, form) && name != "DAY" || derived.MatchString(name) && !ticker.MatchString(name)
+		slices.Contains(calendarRole, form) && name != "DAY"
 }
 
 func repeatsDate(body []table.Row, date int) bool {
