@@ -33,10 +33,8 @@ func fetchCommand(app *cli.App) *cobra.Command {
 		Long: `Download daily prices into a folder that --prices reads, one CSV file a symbol.
 
 Write symbols as the source does, or name a set: nse10 or qqq. With none, the folder's own are topped up.
-Tiingo needs a token in ` + fetch.TokenVariable + `. Yahoo may refuse clients that are not browsers.
-
-For example:
-  tailrisk fetch nse10 --out prices/nse10
+Tiingo needs a token in ` + fetch.TokenVariable + `. Yahoo may refuse clients that are not browsers.`,
+		Example: `  tailrisk fetch nse10 --out prices/nse10
   tailrisk fetch AAPL MSFT --source tiingo --since 2005-01-01`,
 		// Args sees the flags before a config file adds to them, whose key out is a result folder.
 		Args: func(*cobra.Command, []string) error {

@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
-	"math"
+	"fmt"
 
+	"github.com/apache/arrow-go/v18/arrow/memory"
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/tailrisk/tailrisk/cmd/internal/cli"
 	"github.com/tailrisk/tailrisk/data"
@@ -24,6 +26,8 @@ type priceSeries struct {
 	PriceColumn string    `col:"price_column"`
 }
 
+var pricesTable = results.NewTable[priceSeries]("prices")
+
 func pricesCommand(app *cli.App) *cobra.Command {
 	s := pipeline.Defaults()
 	var symbols []string
@@ -31,15 +35,17 @@ func pricesCommand(app *cli.App) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "prices PATH...",
 		Short: "Show what is read from price files, before alignment",
-		Long: `Show what is read from price files, folders and globs, before alignment.
-
-Where a split or dividend is adjusted here, the earlier prices are scaled; --splits keep shows them as written.
-
-For example:
+		Long: `Show what is read from price files, folders and globs, before alignment, as in
   tailrisk prices downloads
-  tailrisk prices bhavcopies --symbols RELIANCE,TCS --quality`,
-		Args: cli.Arguments(1, math.MaxInt),
+  tailrisk prices bhavcopies --symbols RELIANCE,TCS --quality
+
+Where a split or dividend is adjusted here, the earlier prices are scaled; --splits keep shows them
+as written. With no path and no flags of its own, it shows the synthetic sample market.`,
+		Example: "  tailrisk prices --format csv",
 		RunE: func(cmd *cobra.Command, paths []string) error {
+			if len(paths) == 0 {
+				return printSample(app, cmd)
+			}
 			options := s.Reading()
 			options.Symbols = symbols
 			quotes, err := ingest.Read(cmd.Context(), paths, options)
@@ -51,7 +57,7 @@ For example:
 				return cli.PrintRows(app, cmd, results.QualityTable, qualityRows(quotes.Findings))
 			}
 			logFindings(cmd.Context(), quotes.Findings)
-			return cli.PrintRows(app, cmd, results.NewTable[priceSeries]("prices"), seriesRows(quotes.Series))
+			return cli.PrintRows(app, cmd, pricesTable, seriesRows(quotes.Series))
 		},
 	}
 	f := cli.FlagsOf(cmd)
@@ -62,6 +68,23 @@ For example:
 	f.Path("actions", &s.Actions, "a `file` of known splits and dividends")
 	f.Reading(&s)
 	return cmd
+}
+
+func printSample(app *cli.App, cmd *cobra.Command) error {
+	given := false
+	cmd.LocalNonPersistentFlags().VisitAll(func(flag *pflag.Flag) { given = given || flag.Changed })
+	if given {
+		return cli.BadInput(fmt.Errorf("a path is missing; the form is %s", cmd.UseLine()))
+	}
+	zerolog.Ctx(cmd.Context()).Info().Msg("These prices are the synthetic sample market; name a file, folder or glob to see your own.")
+	sample := data.SampleMarket(memory.DefaultAllocator)
+	defer sample.Release()
+	var rows []priceSeries
+	dates, last := sample.Dates(), sample.Len()-1
+	for i, symbol := range sample.Symbols() {
+		rows = append(rows, priceSeries{symbol, int64(len(dates)), dates[0], sample.Column(i)[0], dates[last], sample.Column(i)[last], "synthetic"})
+	}
+	return cli.PrintRows(app, cmd, pricesTable, rows)
 }
 
 func seriesRows(series []ingest.Series) (rows []priceSeries) {
