@@ -108,10 +108,10 @@ func (f *forecaster) refit(history []float64) {
 }
 
 func (f *forecaster) note() string {
-	switch {
-	case f.goodDays == f.fitDays:
+	switch f.goodDays {
+	case f.fitDays:
 		return ""
-	case f.goodDays == 0:
+	case 0:
 		return "the GARCH fit failed; fixed parameters were used"
 	}
 	return "the GARCH fit failed; the last good fit's parameters were kept"

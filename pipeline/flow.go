@@ -141,7 +141,8 @@ func (f *flow) tableStage(ctx context.Context, in <-chan *batch, methods []chan 
 		if failure != nil {
 			return failure
 		}
-		shard.Index, shard.Timings = b.index, append(timings, timing)
+		timings = append(timings, timing)
+		shard.Index, shard.Timings = b.index, timings
 		if err == nil {
 			err = send(ctx, out, shard)
 		}

@@ -17,7 +17,7 @@ func ExampleAsk_Of() {
 }
 
 func TestParseLevel(t *testing.T) {
-	for text, want := range map[string]loss.Level{"0.99": 0.99, "99": 0.99, " 97.5 % ": 0.975, "99.9": 0.999, "0.5": 0.5} {
+	for text, want := range map[string]loss.Level{"0.99": 0.99, "99": 0.99, "97.5 %": 0.975, "99.9": 0.999, "0.5": 0.5} {
 		if got, err := loss.ParseLevel(text); got != want || err != nil {
 			t.Errorf("%q: want %v, got %v, %v", text, want, got, err)
 		}

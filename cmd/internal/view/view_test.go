@@ -41,7 +41,7 @@ func printed(t *testing.T, format Format, rows ...sample) string {
 }
 
 func TestCSVKeepsTextFromBeingAFormula(t *testing.T) {
-	for name, want := range map[string]string{"=1+1": "'=1+1", "+A": "'+A", "-2": "'-2", "@x": "'@x", " =1": "' =1", "\tx": "'\tx", "a=b,\"c\"": "a=b,\"c\"", "": ""} {
+	for name, want := range map[string]string{"=1+1": "'=1+1", "+A": "'+A", "-2": "'-2", "@x": "'@x", "\r=1": "'\r=1", "\tx": "'\tx", "a=b,\"c\"": "a=b,\"c\"", "": ""} {
 		lines, err := csv.NewReader(strings.NewReader(printed(t, CSV, sample{Name: name, Number: -2}))).ReadAll()
 		if err != nil || lines[1][0] != want || lines[1][1] != "-2" || lines[1][2] != "" {
 			t.Errorf("%q: got %q, %v", name, lines, err)

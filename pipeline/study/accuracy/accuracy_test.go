@@ -86,7 +86,7 @@ func TestTheTablesEqualASlowTally(t *testing.T) {
 		truths := o.estimates("reference", row.Measure, row.Level)
 		for j, r := range o.estimates(row.Method, row.Measure, row.Level) {
 			truth := truths[j].Value.Value
-			absolute, square = absolute+math.Abs(r.Value.Value-truth)/120, square+math.Pow(r.Value.Value-truth, 2)/120
+			absolute, square = absolute+math.Abs(r.Value.Value-truth)/120, square+(r.Value.Value-truth)*(r.Value.Value-truth)/120
 			width, calls = width+(r.Upper.Value-r.Lower.Value)/120, calls+float64(r.OracleCalls.Value)/120
 			if r.Lower.Value <= truth && truth <= r.Upper.Value {
 				covered += 1.0 / 120
