@@ -229,7 +229,8 @@ func (a *aligned) add(h *history, found *findings) error {
 	if len(column) == 0 {
 		return fmt.Errorf("the prices of %s start on %v, after the last date that the symbols have in common, %v; leave it out of the holdings", h.symbol, h.quotes[0].Date, end)
 	}
-	if missed > longestFill {
+	// The last day weighs most in tomorrow's risk, so a price that may only be late is not filled.
+	if missed > longestFill || missed > 0 && !h.goesOn && len(rest) == 0 {
 		return stoppedError(h.symbol, latest.Date, end)
 	}
 	dates := a.dates[len(a.dates)-len(column):]

@@ -77,6 +77,7 @@ func TestAlignmentRefusals(t *testing.T) {
 	}{
 		{files{"A.csv": long, "GONE.csv": weekdays("1 1.1")}, ingest.Options{}, "GONE stop on 2024-01-02|2024-01-10"},
 		{files{"A.csv": long, "GONE.csv": weekdays("1 1.1")}, ingest.Options{Missing: ingest.Drop}, "GONE stop"},
+		{files{"A.csv": long, "B.csv": long, "LATE.csv": weekdays("1 2 1 2 1 2 1")}, ingest.Options{}, "LATE stop on 2024-01-09|2024-01-10"},
 		{files{"A.csv": long}, ingest.Options{AsOf: new(date("2024-03-01"))}, "--as-of|stop on 2024-01-10"},
 		{files{"A.csv": long}, ingest.Options{AsOf: new(date("2023-03-01"))}, "no prices on or before --as-of 2023-03-01"},
 		{files{"A.csv": long, "NEW.csv": weekdays("_ _ 1")}, ingest.Options{Symbols: []string{"A", "NEW"}, AsOf: new(date("2024-01-02"))}, "NEW has no prices"},
@@ -84,6 +85,25 @@ func TestAlignmentRefusals(t *testing.T) {
 	} {
 		_, err := load(t, c.files, c.options)
 		wantError(t, err, c.message)
+	}
+}
+
+func TestAGapOnTheAsOfDateIsNoStop(t *testing.T) {
+	f := files{"A.csv": weekdays("10 11 12 11"), "B.csv": weekdays("20 21 22 21"), "C.csv": weekdays("30 31 _ 32")}
+	market, err := load(t, f, ingest.Options{AsOf: new(date("2024-01-03"))})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want(t, f, "[1 2 3][10 11 12][20 21 22][30 31 31]", columns(market), nil)
+}
+
+func TestWarningsJoinTheSymbolsOfOneFault(t *testing.T) {
+	got := ingest.Warnings([]ingest.Finding{
+		{Symbol: "A", Date: 1, Detail: "odd", Warn: true}, {Symbol: "B", Date: 1, Detail: "odd", Warn: true},
+		{Symbol: "C", Date: 1, Detail: "odd"}, {Symbol: "A", Date: 0, Detail: "odd", Warn: true},
+	})
+	if want := "[A, B 1970-01-02: odd A 1970-01-01: odd]"; fmt.Sprint(got) != want {
+		t.Errorf("got %v, want %s", got, want)
 	}
 }
 

@@ -131,6 +131,7 @@ func merge(parts []*history) []*history {
 	for _, part := range parts {
 		if whole := byKey[key(part.symbol)]; whole != nil {
 			whole.quotes, part.quotes = append(whole.quotes, part.quotes...), nil
+			whole.goesOn = whole.goesOn || part.goesOn
 		} else {
 			byKey[key(part.symbol)] = part
 		}

@@ -31,6 +31,26 @@ func (f Finding) String() string {
 	return subject + ": " + f.Detail
 }
 
+// Warnings returns the findings that touch the result. Neighbours that differ
+// only in their symbols become one, which lists them.
+func Warnings(all []Finding) (warnings []Finding) {
+	var symbols [][]string
+	for _, f := range all {
+		if !f.Warn {
+			continue
+		}
+		symbol := f.Symbol
+		if f.Symbol = ""; len(warnings) == 0 || warnings[len(warnings)-1] != f {
+			warnings, symbols = append(warnings, f), append(symbols, nil)
+		}
+		symbols[len(symbols)-1] = append(symbols[len(symbols)-1], symbol)
+	}
+	for i := range warnings {
+		warnings[i].Symbol = listOf(symbols[i])
+	}
+	return warnings
+}
+
 const (
 	kindSkipped    = "skipped"
 	kindSplit      = "split_adjusted"

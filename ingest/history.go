@@ -13,6 +13,8 @@ import (
 type history struct {
 	symbol, alias string
 	quotes        []quote
+	// goesOn is set if there are rows after the as-of date, so that a gap on that date is no stop.
+	goesOn bool
 }
 
 func (h *history) last() quote { return h.quotes[len(h.quotes)-1] }

@@ -254,7 +254,11 @@ func (p *priceTable) readGroup(ctx context.Context, g group, h *harvest) error {
 			target = &history{symbol: strings.Clone(symbol), alias: p.alias(g)}
 			bySymbol[symbol], h.histories = target, append(h.histories, target)
 		}
-		if p.options.AsOf != nil && date > *p.options.AsOf || p.wide && spell.Blank(row.Cell(price)) {
+		if p.wide && spell.Blank(row.Cell(price)) {
+			continue
+		}
+		if p.options.AsOf != nil && date > *p.options.AsOf {
+			target.goesOn = true
 			continue
 		}
 		q := p.quoteOf(row, g, price)

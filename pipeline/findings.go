@@ -7,23 +7,19 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/ingest"
 )
 
 // loggedWarnings keeps a bad file from burying the result. The gravest come first.
 const loggedWarnings = 10
 
 func (j *Job) logWarnings(ctx context.Context) {
-	log, warnings := zerolog.Ctx(ctx), 0
-	for _, finding := range j.Findings {
-		if !finding.Warn {
-			continue
-		}
-		if warnings++; warnings <= loggedWarnings {
-			log.Warn().Str("finding", finding.Kind).Str("symbol", finding.Symbol).Msg(finding.String())
-		}
+	log, warnings := zerolog.Ctx(ctx), ingest.Warnings(j.Findings)
+	for _, w := range warnings[:min(len(warnings), loggedWarnings)] {
+		log.Warn().Str("finding", w.Kind).Str("symbol", w.Symbol).Msg(w.String())
 	}
-	if warnings > loggedWarnings {
-		log.Warn().Msgf("%d more warnings are in the table quality of the result folder (--out)", warnings-loggedWarnings)
+	if more := len(warnings) - loggedWarnings; more > 0 {
+		log.Warn().Msgf("%d more warnings are in the table quality of the result folder (--out)", more)
 	}
 }
 

@@ -64,8 +64,6 @@ as written. With no path and no flags of its own, it shows the synthetic sample 
 	cli.List(f, "symbols", &symbols, cli.Text, "a `list` of the symbols to read (default: all)")
 	f.Switch("quality", &quality, "print every row that was dropped, adjusted or doubted, instead")
 	f.Date("as-of", &s.AsOf, "read no price after this day")
-	cli.Choice(f, "splits", &s.Splits, "what to do with a gap that looks like a split", ingest.AutoSplits, ingest.AdjustSplits, ingest.KeepSplits)
-	f.Path("actions", &s.Actions, "a `file` of known splits and dividends")
 	f.Reading(&s)
 	return cmd
 }
@@ -105,14 +103,11 @@ func qualityRows(findings []ingest.Finding) (rows []results.Finding) {
 // logFindings logs the gravest warnings, and says how to see the rest.
 func logFindings(ctx context.Context, findings []ingest.Finding) {
 	const most = 10
-	log, logged := zerolog.Ctx(ctx), 0
-	for _, finding := range findings {
-		if finding.Warn && logged < most {
-			logged++
-			log.Warn().Str("finding", finding.Kind).Str("symbol", finding.Symbol).Msg(finding.String())
-		}
+	log, warnings := zerolog.Ctx(ctx), ingest.Warnings(findings)
+	for _, w := range warnings[:min(len(warnings), most)] {
+		log.Warn().Str("finding", w.Kind).Str("symbol", w.Symbol).Msg(w.String())
 	}
-	if logged < len(findings) {
+	if min(len(warnings), most) < len(findings) {
 		log.Info().Msgf("--quality lists every finding (%d).", len(findings))
 	}
 }

@@ -20,13 +20,13 @@ func (f Flags) Prices(s *pipeline.Settings) {
 	f.Date("as-of", &s.AsOf, "use no price after this day (default: the last)")
 	Choice(f, "missing", &s.Missing, "what to do on days that only some symbols have", ingest.Fill, ingest.Drop)
 	Choice(f, "return-type", &s.ReturnType, "the kind of daily returns", data.LogReturns, data.SimpleReturns)
-	Choice(f, "splits", &s.Splits, "what to do with a gap that looks like a split", ingest.AutoSplits, ingest.AdjustSplits, ingest.KeepSplits)
-	f.Path("actions", &s.Actions, "a `file` of known splits and dividends")
 	f.Reading(s)
 }
 
 // Reading adds the flags that settle what a price file leaves open.
 func (f Flags) Reading(s *pipeline.Settings) {
+	Choice(f, "splits", &s.Splits, "what to do with a gap that looks like a split", ingest.AutoSplits, ingest.AdjustSplits, ingest.KeepSplits)
+	f.Path("actions", &s.Actions, "a `file` of known splits and dividends")
 	f.DateOrder(&s.DateOrder)
 	Var(f, "date-column", &s.DateColumn, Text, "the `name` or number of the date column (default: inferred)")
 	Var(f, "price-column", &s.PriceColumn, Text, "the `name` or number of the price column (default: inferred)")
