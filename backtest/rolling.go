@@ -5,6 +5,8 @@ package backtest
 import (
 	"context"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/tailrisk/tailrisk/portfolio/loss"
 )
@@ -74,6 +76,27 @@ type Forecasts struct {
 	// Details has each period's whole answer. It is nil if the estimator took
 	// the short cut of a [loss.Roller], which cannot fail.
 	Details []loss.Answer
+
+	memory *[]float64
+}
+
+var spareMemory = sync.Pool{New: func() any { return new([]float64) }}
+
+func newForecasts(asks, periods int) Forecasts {
+	f := Forecasts{Values: make([][]float64, asks), memory: spareMemory.Get().(*[]float64)}
+	*f.memory = slices.Grow((*f.memory)[:0], asks*periods)
+	for a := range f.Values {
+		f.Values[a] = (*f.memory)[a*periods : (a+1)*periods : (a+1)*periods]
+	}
+	return f
+}
+
+// Release lets later forecasts reuse the memory of Values. It is optional, and pays over many portfolios.
+func (f *Forecasts) Release() {
+	if f.memory != nil {
+		spareMemory.Put(f.memory)
+	}
+	*f = Forecasts{}
 }
 
 // batchPeriods is how many windows an estimator sees at once.
@@ -82,10 +105,11 @@ const batchPeriods = 128
 // Forecast asks the estimator about each of the periods. The batches of windows
 // go through each, which may run them concurrently; nil runs them in turn.
 func (w Windows) Forecast(ctx context.Context, e loss.Estimator, asks []loss.Ask, p Periods, each func(count int, do func(i int))) Forecasts {
-	if values, ok := w.roll(e, asks, p); ok {
-		return Forecasts{Values: values}
+	if f, ok := w.roll(e, asks, p); ok {
+		return f
 	}
-	f := Forecasts{Values: columns(len(asks), p.Len()), Details: make([]loss.Answer, p.Len())}
+	f := newForecasts(len(asks), p.Len())
+	f.Details = make([]loss.Answer, p.Len())
 	batch := func(b int) {
 		first := b * batchPeriods
 		cases := make([]loss.Case, min(batchPeriods, p.Len()-first))
@@ -113,26 +137,18 @@ func (w Windows) Forecast(ctx context.Context, e loss.Estimator, asks []loss.Ask
 }
 
 // roll always starts at period 0, so that a forecast does not depend on which periods are scored.
-func (w Windows) roll(e loss.Estimator, asks []loss.Ask, p Periods) ([][]float64, bool) {
+func (w Windows) roll(e loss.Estimator, asks []loss.Ask, p Periods) (Forecasts, bool) {
 	roller, ok := e.(loss.Roller)
 	if !ok || w.Horizon != 1 || w.Window < 2 || p.Len() == 0 || loss.Check(e, asks) != nil {
-		return nil, false
+		return Forecasts{}, false
 	}
-	known := w.Losses[: w.Window+p.End-1 : w.Window+p.End-1]
-	values := columns(len(asks), p.End)
-	if (loss.Case{Losses: known}).Validate() != nil || !roller.Roll(known, w.Window, asks, values) {
-		return nil, false
+	known, f := w.Losses[:w.Window+p.End-1:w.Window+p.End-1], newForecasts(len(asks), p.End)
+	if (loss.Case{Losses: known}).Validate() != nil || !roller.Roll(known, w.Window, asks, f.Values) {
+		f.Release()
+		return f, false
 	}
-	for a := range values {
-		values[a] = values[a][p.First:]
+	for a := range f.Values {
+		f.Values[a] = f.Values[a][p.First:]
 	}
-	return values, true
-}
-
-func columns(count, length int) [][]float64 {
-	all := make([][]float64, count)
-	for i := range all {
-		all[i] = make([]float64, length)
-	}
-	return all
+	return f, true
 }

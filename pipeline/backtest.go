@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailrisk/tailrisk/backtest"
 	"github.com/tailrisk/tailrisk/data"
 	"github.com/tailrisk/tailrisk/data/results"
@@ -36,6 +38,7 @@ func (f *flow) backtestPortfolio(team *crew, m Method, held *heldPortfolio, out 
 	windows, dates := f.windows(held, s.Window), f.dates(held)
 	periods := s.scoredPeriods(windows, dates)
 	forecasts := windows.Forecast(team.ctx, m.Estimator, s.asks(measures, measures), periods, team.each)
+	defer forecasts.Release()
 	if team.ctx.Err() != nil {
 		return
 	}
@@ -76,7 +79,7 @@ type track struct {
 
 // complete returns the series without the periods that have no VaR.
 func (t track) complete() backtest.Series {
-	if !slices.ContainsFunc(t.VaR, math.IsNaN) {
+	if !math.IsNaN(floats.Sum(t.VaR)) {
 		return t.Series
 	}
 	kept := backtest.Series{Level: t.Level}

@@ -19,11 +19,13 @@ import (
 	"github.com/tailrisk/tailrisk/pipeline/report"
 )
 
+const outputBuffer = 64 << 10
+
 // Run does a job, prints its results, and writes them to dir unless that is empty.
 // The formats csv and json print the named table.
 func (a *App) Run(cmd *cobra.Command, job *pipeline.Job, dir, table string) error {
 	job.Manifest.RunID, job.Manifest.Arguments = a.runID, repeatingArguments(cmd, job.Manifest)
-	out := bufio.NewWriter(cmd.OutOrStdout())
+	out := bufio.NewWriterSize(cmd.OutOrStdout(), outputBuffer)
 	summary, progress := view.NewSummary(job.Items, table), &progress{app: a}
 	var stream view.Printer
 	var breaches []results.Breach
@@ -108,7 +110,7 @@ func repeatingArguments(cmd *cobra.Command, m results.Manifest) []string {
 
 // Print shows batches of one table in the chosen format. Scan gives them to its argument.
 func (a *App) Print(cmd *cobra.Command, table string, scan func(add func(results.Batch) error) error) error {
-	out := bufio.NewWriter(cmd.OutOrStdout())
+	out := bufio.NewWriterSize(cmd.OutOrStdout(), outputBuffer)
 	printer := view.NewPrinter(out, a.format, table)
 	if err := scan(printer.Add); err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/tailrisk/tailrisk/data/results"
 )
@@ -28,15 +29,21 @@ func (e *excerpt) Add(batch results.Batch) error {
 			e.grid = append(e.grid, column{cells: []string{batch.Record.ColumnName(c)}, right: kind == arrow.FLOAT64 || kind == arrow.INT64})
 		}
 		for row := range min(values.Len(), excerptRows+1-len(e.grid[c].cells)) {
-			text := ""
-			if values.IsValid(row) {
-				text = cell(values, row, number)
-			}
-			e.grid[c].cells = append(e.grid[c].cells, text)
+			e.grid[c].cells = append(e.grid[c].cells, cell(values, row))
 		}
 	}
 	e.rows += batch.Record.NumRows()
 	return nil
+}
+
+func cell(values arrow.Array, row int) string {
+	if values.IsNull(row) {
+		return ""
+	}
+	if numbers, ok := values.(*array.Float64); ok {
+		return number(numbers.Value(row))
+	}
+	return values.ValueStr(row)
 }
 
 func (e *excerpt) print(out io.Writer) {

@@ -1,9 +1,8 @@
 package view
 
 import (
-	"bufio"
-	"encoding/csv"
 	"encoding/json"
+	"io"
 	"math"
 	"strconv"
 	"strings"
@@ -30,79 +29,126 @@ type Printer interface {
 	Close() error
 }
 
-// NewPrinter returns the printer of the named table. The caller flushes out.
-func NewPrinter(out *bufio.Writer, format Format, table string) Printer {
+// NewPrinter returns the printer of the named table. It writes a row at a time, so out should buffer.
+func NewPrinter(out io.Writer, format Format, table string) Printer {
 	switch format {
 	case CSV:
-		return &csvPrinter{out: csv.NewWriter(out), table: table}
+		return &csvPrinter{out: out, table: table}
 	case JSON:
 		return &jsonPrinter{out: out, table: table}
 	}
 	return &terminalPrinter{out: out, excerpt: excerpt{table: table}}
 }
 
-// cell writes a value that is not null, with the given form of fractions.
-func cell(column arrow.Array, row int, fraction func(float64) string) string {
-	if numbers, ok := column.(*array.Float64); ok {
-		return fraction(numbers.Value(row))
+// cellWriter appends a column's cell to a line.
+type cellWriter func(line []byte, row int) []byte
+
+// cellWriters choose once for each column how to write it, as there may be millions of rows.
+func cellWriters(record arrow.RecordBatch, null string, text func([]byte, string) []byte) (writers []cellWriter) {
+	for _, column := range record.Columns() {
+		write := valueWriter(column, text)
+		switch column.NullN() {
+		case 0:
+			writers = append(writers, write)
+		case column.Len():
+			writers = append(writers, func(line []byte, _ int) []byte { return append(line, null...) })
+		default:
+			writers = append(writers, func(line []byte, row int) []byte {
+				if column.IsNull(row) {
+					return append(line, null...)
+				}
+				return write(line, row)
+			})
+		}
 	}
-	return column.ValueStr(row)
+	return writers
 }
 
-// exact writes the fewest digits that read back as the same number.
-func exact(x float64) string {
-	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
-		return strconv.FormatFloat(x, 'e', -1, 64)
+func valueWriter(column arrow.Array, text func([]byte, string) []byte) cellWriter {
+	switch column := column.(type) {
+	case *array.Float64:
+		return remembering(column.Float64Values(), appendExact)
+	case *array.Int64:
+		return func(line []byte, row int) []byte { return strconv.AppendInt(line, column.Value(row), 10) }
+	case *array.Boolean:
+		return func(line []byte, row int) []byte { return strconv.AppendBool(line, column.Value(row)) }
+	case *array.Date32:
+		return remembering(column.Date32Values(), func(line []byte, date arrow.Date32) []byte { return text(line, date.FormattedString()) })
 	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
+	return func(line []byte, row int) []byte { return text(line, column.ValueStr(row)) }
+}
+
+// remembering formats a run of equal values once.
+func remembering[T comparable](values []T, format func([]byte, T) []byte) cellWriter {
+	var last T
+	var formatted []byte
+	return func(line []byte, row int) []byte {
+		if formatted == nil || values[row] != last {
+			last, formatted = values[row], format(formatted[:0], values[row])
+		}
+		return append(line, formatted...)
+	}
+}
+
+// appendExact writes the fewest digits that read back as the same number.
+func appendExact(line []byte, x float64) []byte {
+	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
+		return strconv.AppendFloat(line, x, 'e', -1, 64)
+	}
+	return strconv.AppendFloat(line, x, 'f', -1, 64)
 }
 
 type csvPrinter struct {
-	out   *csv.Writer
+	out   io.Writer
 	table string
-	cells []string
+	line  []byte
 }
 
 func (p *csvPrinter) Add(batch results.Batch) (err error) {
 	if batch.Table != p.table {
 		return nil
 	}
-	if p.cells == nil {
+	if p.line == nil {
 		for _, field := range batch.Record.Schema().Fields() {
-			p.cells = append(p.cells, field.Name)
+			p.line = append(appendCSV(p.line, field.Name), ',')
 		}
-		err = p.out.Write(p.cells)
+		err = p.endLine()
 	}
+	writers := cellWriters(batch.Record, "", appendCSV)
 	for row := 0; row < int(batch.Record.NumRows()) && err == nil; row++ {
-		for c, column := range batch.Record.Columns() {
-			if p.cells[c] = ""; column.IsValid(row) {
-				p.cells[c] = cell(column, row, exact)
-			}
-			if column.DataType().ID() == arrow.STRING {
-				p.cells[c] = notFormula(p.cells[c])
-			}
+		for _, write := range writers {
+			p.line = append(write(p.line, row), ',')
 		}
-		err = p.out.Write(p.cells)
+		err = p.endLine()
 	}
 	return err
 }
 
-// notFormula puts an apostrophe before text that a spreadsheet would run.
-func notFormula(text string) string {
-	if start := strings.TrimLeft(text, " "); start != "" && strings.ContainsRune("=+-@\t\r\n", rune(start[0])) {
-		return "'" + text
-	}
-	return text
+func (p *csvPrinter) endLine() error {
+	p.line[len(p.line)-1] = '\n'
+	_, err := p.out.Write(p.line)
+	p.line = p.line[:0]
+	return err
 }
 
-func (p *csvPrinter) Close() error {
-	p.out.Flush()
-	return p.out.Error()
+func (*csvPrinter) Close() error { return nil }
+
+// appendCSV quotes as RFC 4180 says, and puts an apostrophe before text that a spreadsheet would run.
+func appendCSV(line []byte, text string) []byte {
+	if start := strings.TrimLeft(text, " "); start != "" && strings.IndexByte("=+-@\t\r\n", start[0]) >= 0 {
+		text = "'" + text
+	}
+	for _, b := range []byte(text) {
+		if b == ',' || b == '"' || b < ' ' {
+			return append(line, `"`+strings.ReplaceAll(text, `"`, `""`)+`"`...)
+		}
+	}
+	return append(line, text...)
 }
 
 // jsonPrinter writes an array with an object a line.
 type jsonPrinter struct {
-	out   *bufio.Writer
+	out   io.Writer
 	table string
 	rows  int
 }
@@ -112,29 +158,25 @@ func (p *jsonPrinter) Add(batch results.Batch) (err error) {
 		return nil
 	}
 	var line []byte
+	var keys [][]byte
+	for _, field := range batch.Record.Schema().Fields() {
+		keys = append(keys, append(appendJSON(nil, field.Name), ':'))
+	}
+	writers := cellWriters(batch.Record, "null", appendJSON)
 	for row := 0; row < int(batch.Record.NumRows()) && err == nil; row, p.rows = row+1, p.rows+1 {
-		if line = append(line[:0], ",\n"...); p.rows == 0 {
+		if line = append(line[:0], ",\n{"...); p.rows == 0 {
 			line[0] = '['
 		}
-		separator := byte('{')
-		for c, column := range batch.Record.Columns() {
-			line = append(appendQuoted(append(line, separator), batch.Record.ColumnName(c)), ':')
-			switch kind := column.DataType().ID(); {
-			case column.IsNull(row):
-				line = append(line, "null"...)
-			case kind == arrow.STRING || kind == arrow.DATE32:
-				line = appendQuoted(line, column.ValueStr(row))
-			default:
-				line = append(line, cell(column, row, exact)...)
-			}
-			separator = ','
+		for c, write := range writers {
+			line = append(write(append(line, keys[c]...), row), ',')
 		}
-		_, err = p.out.Write(append(line, '}'))
+		line[len(line)-1] = '}'
+		_, err = p.out.Write(line)
 	}
 	return err
 }
 
-func appendQuoted(line []byte, text string) []byte {
+func appendJSON(line []byte, text string) []byte {
 	quoted, _ := json.Marshal(text) // a string always has an encoding
 	return append(line, quoted...)
 }
@@ -144,6 +186,6 @@ func (p *jsonPrinter) Close() error {
 	if p.rows == 0 {
 		end = "[]\n"
 	}
-	_, err := p.out.WriteString(end)
+	_, err := io.WriteString(p.out, end)
 	return err
 }

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"bufio"
 	"encoding/csv"
 	"encoding/json"
 	"math"
@@ -30,9 +29,8 @@ func printed(t *testing.T, format Format, rows ...sample) string {
 	}
 	defer batch.Record.Release()
 	var text strings.Builder
-	out := bufio.NewWriter(&text)
-	printer := NewPrinter(out, format, "sample")
-	for _, err := range []error{printer.Add(results.Batch{Table: "other"}), printer.Add(batch), printer.Close(), out.Flush()} {
+	printer := NewPrinter(&text, format, "sample")
+	for _, err := range []error{printer.Add(results.Batch{Table: "other"}), printer.Add(batch), printer.Close()} {
 		if err != nil {
 			t.Fatal(err)
 		}
