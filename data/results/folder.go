@@ -1,6 +1,8 @@
 package results
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -20,16 +22,22 @@ import (
 type Folder struct {
 	Dir      string
 	Manifest Manifest
-	intact   bool
 }
 
-// Open reads a result folder's manifest.
+// Open reads a result folder's manifest, and refuses one that has been changed.
 func Open(dir string) (*Folder, error) {
 	manifest, intact, err := readManifest(dir)
 	if err != nil {
 		return nil, err
 	}
-	return &Folder{Dir: dir, Manifest: manifest, intact: intact}, nil
+	if !intact {
+		return nil, changed(filepath.Join(dir, ManifestFile))
+	}
+	return &Folder{Dir: dir, Manifest: manifest}, nil
+}
+
+func changed(path string) error {
+	return fmt.Errorf("%s has changed since it was written; restore it or repeat the run", path)
 }
 
 // ErrNoTable is the error for a table that a folder does not have.
@@ -54,10 +62,12 @@ func (f *Folder) Scan(ctx context.Context, name string, visit func(Batch) error)
 	if err != nil {
 		return err
 	}
-	if err := checkHash(tablePath(f.Dir, name), table.SHA256); err != nil {
+	file, err := openChecked(tablePath(f.Dir, name), table.SHA256)
+	if err != nil {
 		return err
 	}
-	return readTable(ctx, tablePath(f.Dir, name), func(record arrow.RecordBatch) error {
+	defer file.Close() //nolint:errcheck // only read
+	return readTable(ctx, file, func(record arrow.RecordBatch) error {
 		return visit(Batch{Table: name, Record: record})
 	})
 }
@@ -83,66 +93,70 @@ func (t Table[Row]) Read(ctx context.Context, f *Folder) (rows []Row, err error)
 	return rows, err
 }
 
-func checkHash(path, want string) error {
+// openChecked returns the very file whose hash held, even if a run replaces the folder meanwhile.
+func openChecked(path, want string) (*os.File, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return fmt.Errorf("%w; restore the folder or repeat the run", err)
+		return nil, fmt.Errorf("%w; restore the folder or repeat the run", err)
 	}
-	defer file.Close() //nolint:errcheck // only read
 	hash := sha256.New()
-	if _, err := io.Copy(hash, file); err != nil {
-		return err
+	if _, err = io.Copy(hash, file); err == nil && hex.EncodeToString(hash.Sum(nil)) != want {
+		err = changed(path)
 	}
-	if hex.EncodeToString(hash.Sum(nil)) != want {
-		return fmt.Errorf("%s has changed since it was written; restore it or repeat the run", path)
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
 	}
-	return nil
+	return file, nil
 }
 
 // ReplaceReport stores a page that was drawn again. If a later release drew it
 // differently, the manifest gets its new hash.
 func (f *Folder) ReplaceReport(page []byte) error {
-	if err := f.checkManifest(); err != nil {
-		return err
-	}
-	if err := replaceFile(filepath.Join(f.Dir, ReportFile), page); err != nil || hashOf(page) == f.Manifest.ReportSHA256 {
-		return err
-	}
-	f.Manifest.ReportSHA256 = hashOf(page)
-	return writeManifest(f.Dir, f.Manifest)
-}
-
-func (f *Folder) checkManifest() error {
-	if !f.intact {
-		return fmt.Errorf("%s has changed since it was written; restore it or repeat the run", filepath.Join(f.Dir, ManifestFile))
-	}
-	return nil
-}
-
-func writeManifest(dir string, m Manifest) error {
-	content, err := m.encode()
+	// A root stays with the folder that was opened, so nothing lands in one that a run puts in its place.
+	root, err := os.OpenRoot(f.Dir)
 	if err != nil {
 		return err
 	}
-	return replaceFile(filepath.Join(dir, ManifestFile), content)
+	defer root.Close() //nolint:errcheck // holds no data
+	if content, err := root.ReadFile(ManifestFile); err != nil || !bytes.Contains(content, []byte(f.Manifest.Checksum)) {
+		return cmp.Or(err, fmt.Errorf("%s was replaced while its report was drawn; try again", f.Dir))
+	}
+	if err := replaceFile(root, ReportFile, page); err != nil || hashOf(page) == f.Manifest.ReportSHA256 {
+		return err
+	}
+	f.Manifest.ReportSHA256 = hashOf(page)
+	content, err := f.Manifest.seal()
+	if err != nil {
+		return err
+	}
+	return replaceFile(root, ManifestFile, content)
 }
 
 // temporarySuffix ends the name of a file that is still being written.
 const temporarySuffix = ".tailrisk-tmp"
 
-// replaceFile makes the content appear whole or not at all.
-func replaceFile(path string, content []byte) error {
-	temporary := filepath.Join(filepath.Dir(path), "."+rand.Text()+temporarySuffix)
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+// writeFile makes the content appear whole or not at all.
+func writeFile(dir, name string, content []byte) error {
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return err
+	}
+	defer root.Close() //nolint:errcheck // holds no data
+	return replaceFile(root, name, content)
+}
+
+func replaceFile(root *os.Root, name string, content []byte) error {
+	temporary := "." + rand.Text() + temporarySuffix
+	file, err := root.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
 	_, err = file.Write(content)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(temporary, path)
+	if err = cmp.Or(err, file.Sync(), file.Close()); err == nil {
+		err = root.Rename(temporary, name)
 	}
 	if err != nil {
-		_ = os.Remove(temporary)
+		_ = root.Remove(temporary)
 	}
 	return err
 }

@@ -95,7 +95,8 @@ func hashOf(content []byte) string {
 
 func tablePath(dir, table string) string { return filepath.Join(dir, table+".parquet") }
 
-func (m Manifest) encode() ([]byte, error) {
+// seal fills in the fields that identify and guard the manifest, and returns its bytes.
+func (m *Manifest) seal() ([]byte, error) {
 	m.Program, m.FormatVersion, m.Checksum = programName, FormatVersion, blankChecksum
 	if m.Inputs == nil {
 		m.Inputs = []Input{}
@@ -105,7 +106,8 @@ func (m Manifest) encode() ([]byte, error) {
 		return nil, err
 	}
 	content = append(content, '\n')
-	copy(content[bytes.LastIndex(content, []byte(blankChecksum)):], hashOf(content))
+	m.Checksum = hashOf(content)
+	copy(content[bytes.LastIndex(content, []byte(blankChecksum)):], m.Checksum)
 	return content, nil
 }
 
@@ -113,10 +115,12 @@ func (m Manifest) encode() ([]byte, error) {
 func readManifest(dir string) (m Manifest, intact bool, err error) {
 	path := filepath.Join(dir, ManifestFile)
 	content, err := os.ReadFile(path)
-	if info, statErr := os.Stat(dir); errors.Is(err, fs.ErrNotExist) || statErr == nil && !info.IsDir() {
+	switch info, statErr := os.Stat(dir); {
+	case errors.Is(statErr, fs.ErrNotExist):
+		return m, false, fmt.Errorf("%s is %w: it does not exist", dir, ErrNotResults)
+	case errors.Is(err, fs.ErrNotExist) || statErr == nil && !info.IsDir():
 		return m, false, fmt.Errorf("%s is %w: it has no %s", dir, ErrNotResults, ManifestFile)
-	}
-	if err != nil {
+	case err != nil:
 		return m, false, err
 	}
 	var head struct {

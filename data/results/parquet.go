@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"hash"
 	"io"
 	"os"
@@ -75,18 +76,17 @@ func (w *tableWriter) write(record arrow.RecordBatch) error {
 }
 
 func (w *tableWriter) close() error {
-	err := errors.Join(w.parquet.Close(), w.buffer.Flush(), w.file.Sync(), w.file.Close())
+	err := cmp.Or(w.parquet.Close(), w.buffer.Flush(), w.file.Sync(), w.file.Close())
 	w.SHA256 = hex.EncodeToString(w.hash.Sum(nil))
 	return err
 }
 
 // readTable calls visit with each batch of a Parquet file, and at least once.
-func readTable(ctx context.Context, path string, visit func(arrow.RecordBatch) error) error {
-	source, err := file.OpenParquetFile(path, false)
+func readTable(ctx context.Context, table *os.File, visit func(arrow.RecordBatch) error) error {
+	source, err := file.NewParquetReader(table)
 	if err != nil {
-		return err
+		return fmt.Errorf("%s cannot be read: %w", table.Name(), err)
 	}
-	defer source.Close() //nolint:errcheck // only read
 	reader, err := pqarrow.NewFileReader(source, pqarrow.ArrowReadProperties{BatchSize: batchRows}, memory.DefaultAllocator)
 	if err != nil {
 		return err
@@ -112,5 +112,8 @@ func readTable(ctx context.Context, path string, visit func(arrow.RecordBatch) e
 			return err
 		}
 	}
-	return records.Err()
+	if err := records.Err(); err != nil {
+		return fmt.Errorf("%s cannot be read: %w", table.Name(), err)
+	}
+	return nil
 }

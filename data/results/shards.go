@@ -3,10 +3,12 @@ package results
 import (
 	"archive/zip"
 	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -31,20 +33,37 @@ func (s Shard) Release() {
 	}
 }
 
-// Shards is a folder of finished shards. Each is a zip file of Arrow streams,
-// written atomically, so any number of processes can share the folder. They are
-// scratch files of one job and one release, not a format to keep.
+// Shards is a folder of finished shards. Each is a zip file of Arrow streams followed
+// by its SHA-256, written atomically, so any number of processes can share the folder.
+// They are scratch files of one job and one release, not a format to keep.
 type Shards struct{ Dir string }
 
 const shardSuffix, shardHeader = ".shard", "shard.json"
 
-func (s Shards) path(index int) string {
-	return filepath.Join(s.Dir, fmt.Sprintf("%08d%s", index, shardSuffix))
+func shardName(index int) string { return fmt.Sprintf("%08d%s", index, shardSuffix) }
+
+// Has reports whether the shard is stored and undamaged.
+func (s Shards) Has(index int) bool {
+	_, err := s.read(index)
+	return err == nil
 }
 
-// Has reports whether the shard is stored and passes its checksums.
-func (s Shards) Has(index int) bool {
-	return s.entries(index, func(string, []byte) error { return nil }) == nil
+// Count returns how many shards are stored, without reading them.
+func (s Shards) Count() int {
+	stored, _ := fs.Glob(os.DirFS(s.Dir), "*"+shardSuffix) // the pattern is valid
+	return len(stored)
+}
+
+func (s Shards) read(index int) ([]byte, error) {
+	content, err := os.ReadFile(filepath.Join(s.Dir, shardName(index)))
+	if err != nil {
+		return nil, cause(err)
+	}
+	end := max(0, len(content)-sha256.Size)
+	if sum := sha256.Sum256(content[:end]); !bytes.Equal(sum[:], content[end:]) {
+		return nil, errors.New("it is damaged")
+	}
+	return content[:end], nil
 }
 
 // Store writes a shard, replacing any earlier copy.
@@ -68,7 +87,8 @@ func (s Shards) Store(shard Shard) error {
 	if err = errors.Join(err, archive.Close()); err != nil {
 		return err
 	}
-	return replaceFile(s.path(shard.Index), content.Bytes())
+	sum := sha256.Sum256(content.Bytes())
+	return cause(writeFile(s.Dir, shardName(shard.Index), append(content.Bytes(), sum[:]...)))
 }
 
 // Load reads a stored shard. The caller releases it.
@@ -93,13 +113,13 @@ func (s Shards) Load(index int, mem memory.Allocator) (Shard, error) {
 	})
 	if err != nil {
 		shard.Release()
-		return Shard{}, fmt.Errorf("cannot read %s: %w", s.path(index), err)
+		return Shard{}, fmt.Errorf("cannot read shard %d in %s: %w; repeat the command to compute it again", index, s.Dir, err)
 	}
 	return shard, nil
 }
 
 func (s Shards) entries(index int, visit func(name string, content []byte) error) error {
-	content, err := os.ReadFile(s.path(index))
+	content, err := s.read(index)
 	if err != nil {
 		return err
 	}

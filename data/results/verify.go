@@ -14,22 +14,22 @@ import (
 )
 
 // Verify checks the hash of every file, and that a second, independent Parquet
-// library reads every cell of every table as Arrow does.
+// library reads every cell of every table as Arrow does. The error has a line for each file that fails.
 func (f *Folder) Verify(ctx context.Context) error {
-	if err := f.checkManifest(); err != nil {
-		return err
-	}
+	var faults []error
 	if f.Manifest.ReportSHA256 != "" {
-		if err := checkHash(filepath.Join(f.Dir, ReportFile), f.Manifest.ReportSHA256); err != nil {
-			return err
+		report, err := openChecked(filepath.Join(f.Dir, ReportFile), f.Manifest.ReportSHA256)
+		if err == nil {
+			err = report.Close()
 		}
+		faults = append(faults, err)
 	}
 	for _, table := range f.Manifest.Tables {
-		if err := f.verifyTable(ctx, table); err != nil {
-			return err
+		if faults = append(faults, f.verifyTable(ctx, table)); ctx.Err() != nil {
+			return ctx.Err()
 		}
 	}
-	return nil
+	return errors.Join(faults...)
 }
 
 func (f *Folder) verifyTable(ctx context.Context, table TableFile) (err error) {

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -8,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gofrs/flock"
 
@@ -18,6 +20,9 @@ import (
 var ErrOccupied = errors.New("choose a new or empty folder")
 
 const workspaceSuffix = ".tailrisk-work"
+
+// lockPatience outlasts a neighbouring run, which holds the lock for a moment to look for leftovers.
+const lockPatience = 2 * time.Second
 
 // workspace is the hidden sibling .NAME.tailrisk-work of a result folder. It
 // holds a lock, the folder being built, the job's shards and, for a moment on
@@ -30,6 +35,7 @@ type workspace struct {
 func (w *workspace) staging() string  { return filepath.Join(w.dir, "new") }
 func (w *workspace) previous() string { return filepath.Join(w.dir, "old") }
 func (w *workspace) shards() string   { return filepath.Join(w.dir, "shards") }
+func (w *workspace) trash() string    { return filepath.Join(w.dir, "trash") }
 
 func workspaceOf(target string) *workspace {
 	dir := filepath.Join(filepath.Dir(target), "."+filepath.Base(target)+workspaceSuffix)
@@ -48,16 +54,23 @@ func openWorkspace(dir string) (*workspace, error) {
 		return nil, err
 	}
 	w := workspaceOf(target)
-	switch locked, err := w.acquire(); {
+	locked, err := w.acquire()
+	for start := time.Now(); err == nil && !locked && time.Since(start) < lockPatience; locked, err = w.acquire() {
+		time.Sleep(lockPatience / 100)
+	}
+	switch {
 	case err != nil:
-		return nil, fmt.Errorf("cannot write %s: %w", dir, err)
+		return nil, fmt.Errorf("cannot write in %s: %w; a result is built beside its folder", filepath.Dir(target), cause(err))
 	case !locked:
 		return nil, fmt.Errorf("another run is writing %s; wait for it to end, or choose another folder", dir)
 	}
-	if err := errors.Join(w.tidy(), os.Mkdir(w.staging(), 0o777)); err != nil {
-		return nil, errors.Join(err, w.close(true))
-	}
 	clearAbandoned(filepath.Dir(target))
+	if err := cmp.Or(w.tidy(), os.Mkdir(w.staging(), 0o777)); err != nil {
+		return nil, cmp.Or(fmt.Errorf("cannot write %s: %w", dir, err), w.close(true))
+	}
+	if earlier, err := os.Stat(target); err == nil {
+		_ = os.Chmod(w.staging(), earlier.Mode()|0o700) // a private folder stays so, where the file system has modes
+	}
 	return w, nil
 }
 
@@ -95,12 +108,22 @@ func (w *workspace) tidy() error {
 	return errors.Join(os.RemoveAll(w.previous()), os.RemoveAll(w.staging()))
 }
 
+// discard moves a folder of shards away before it removes it, as workers may still be adding to it.
+func (w *workspace) discard(dir string) error {
+	_ = os.RemoveAll(w.trash())
+	if os.Rename(dir, w.trash()) != nil {
+		return os.RemoveAll(dir)
+	}
+	_ = os.RemoveAll(w.trash()) // what a last write keeps there goes with the next run
+	return nil
+}
+
 func (w *workspace) close(keepShards bool) error {
 	err := w.tidy()
 	if stored, _ := fs.Glob(os.DirFS(w.shards()), "*/*"+shardSuffix); err != nil || keepShards && len(stored) > 0 {
 		return errors.Join(err, w.lock.Unlock())
 	}
-	err = os.RemoveAll(w.shards())
+	err = w.discard(w.shards())
 	removed := os.Remove(w.lock.Path()) == nil
 	err = errors.Join(err, w.lock.Unlock())
 	if !removed { // Windows removes a file only once no process has it open

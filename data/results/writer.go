@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -51,29 +52,32 @@ func (w *Writer) failed(err error) error {
 	if err == nil {
 		return nil
 	}
-	var pathError *os.PathError
-	if errors.As(err, &pathError) {
-		err = pathError.Err
+	return fmt.Errorf("cannot write %s: %w; any earlier results there are untouched", w.workspace.target, cause(err))
+}
+
+// cause drops the name of a scratch file, which would tell a user nothing.
+func cause(err error) error {
+	if failure, ok := errors.AsType[*os.PathError](err); ok {
+		return failure.Err
 	}
-	return fmt.Errorf("cannot write %s: %w; any earlier results there are untouched", w.workspace.target, err)
+	return err
 }
 
 // Commit finishes the tables, stores the page that draw makes of them, if draw
-// is not nil, and puts the folder in place. It fills in the manifest's tables.
-func (w *Writer) Commit(m *Manifest, draw func(*Folder) ([]byte, error)) error {
-	var err error
+// is not nil, and puts the folder in place. It completes the manifest.
+func (w *Writer) Commit(m *Manifest, draw func(*Folder) ([]byte, error)) (err error) {
 	if m.Tables, err = w.closeTables(); err != nil {
 		return w.failed(err)
 	}
-	staging := w.workspace.staging()
-	if err := writeManifest(staging, *m); err != nil {
+	content, err := m.seal()
+	if err != nil {
+		return err
+	}
+	folder := &Folder{Dir: w.workspace.staging(), Manifest: *m}
+	if err := writeFile(folder.Dir, ManifestFile, content); err != nil {
 		return w.failed(err)
 	}
 	if draw != nil {
-		folder, err := Open(staging)
-		if err != nil {
-			return err
-		}
 		page, err := draw(folder)
 		if err != nil {
 			return err
@@ -85,13 +89,13 @@ func (w *Writer) Commit(m *Manifest, draw func(*Folder) ([]byte, error)) error {
 	if err := w.workspace.publish(); err != nil {
 		return err
 	}
-	w.committed = true
+	*m, w.committed = folder.Manifest, true
 	return nil
 }
 
 func (w *Writer) closeTables() (files []TableFile, err error) {
 	for _, table := range w.tables {
-		err = errors.Join(err, table.close())
+		err = cmp.Or(err, table.close())
 		files = append(files, table.TableFile)
 	}
 	w.tables = nil
@@ -112,7 +116,7 @@ func (w *Writer) Shards(fingerprint string) (Shards, error) {
 	entries, _ := os.ReadDir(root) // there may be none yet
 	for _, entry := range entries {
 		if entry.Name() != fingerprint {
-			if err := os.RemoveAll(filepath.Join(root, entry.Name())); err != nil {
+			if err := w.workspace.discard(filepath.Join(root, entry.Name())); err != nil {
 				return Shards{}, w.failed(err)
 			}
 		}

@@ -1,0 +1,237 @@
+package results
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func draw(*Folder) ([]byte, error) { return []byte("<p>a report</p>"), nil }
+
+// publish writes a folder with one row that holds the text, an empty table and a report.
+func publish(t *testing.T, dir, text string) *Folder {
+	t.Helper()
+	w := begin(t, dir, text)
+	must(t, errors.Join(w.Commit(&Manifest{Command: "test"}, draw), w.Close()))
+	folder, err := Open(dir)
+	must(t, err)
+	return folder
+}
+
+func begin(t *testing.T, dir, text string) *Writer {
+	t.Helper()
+	mem := checked(t)
+	w, err := Create(dir, mem)
+	must(t, err)
+	for _, batch := range []Batch{batchOf(t, mem, specimens, specimen{Text: text}), batchOf(t, mem, BreachesTable)} {
+		must(t, w.Write(batch))
+		batch.Record.Release()
+	}
+	return w
+}
+
+func verify(ctx context.Context, dir string) error {
+	folder, err := Open(dir)
+	if err != nil {
+		return err
+	}
+	return folder.Verify(ctx)
+}
+
+// wantText checks that the folder is whole, and is the one that was published with the text.
+func wantText(t *testing.T, dir, text string) {
+	t.Helper()
+	must(t, verify(t.Context(), dir))
+	folder, _ := Open(dir)
+	if rows, err := specimens.Read(t.Context(), folder); err != nil || len(rows) != 1 || rows[0].Text != text {
+		t.Errorf("%s holds %+v, %v; want the text %q", dir, rows, err, text)
+	}
+}
+
+func wantEntries(t *testing.T, dir string, want ...string) {
+	t.Helper()
+	if got := entriesOf(t, dir); !slices.Equal(got, want) {
+		t.Errorf("%s holds %q, want %q", dir, got, want)
+	}
+}
+
+func entriesOf(t *testing.T, dir string) (names []string) {
+	entries, err := os.ReadDir(dir)
+	must(t, err)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names
+}
+
+func edit(t *testing.T, path, old, replacement string) {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	if must(t, err); !bytes.Contains(content, []byte(old)) {
+		t.Fatalf("%s has no %s", path, old)
+	}
+	must(t, os.WriteFile(path, bytes.Replace(content, []byte(old), []byte(replacement), 1), 0o666))
+}
+
+// roundTrip writes the parts as batches, and checks that both libraries read them back.
+func roundTrip(t *testing.T, tb rapid.TB, dir string, parts [][]specimen) {
+	mem := checked(t)
+	w, err := Create(dir, mem)
+	must(tb, err)
+	for _, part := range parts {
+		batch := batchOf(tb, mem, specimens, part...)
+		must(tb, w.Write(batch))
+		batch.Record.Release()
+	}
+	var m Manifest
+	must(tb, errors.Join(w.Commit(&m, nil), w.Close(), verify(t.Context(), dir)))
+	got, err := specimens.Read(t.Context(), &Folder{Dir: dir, Manifest: m})
+	if want := slices.Concat(parts...); err != nil || !slices.Equal(got, want) || m.Tables[0].Rows != int64(len(want)) {
+		tb.Fatalf("wrote %d rows, read %d that differ, and the manifest says %d; %v", len(want), len(got), m.Tables[0].Rows, err)
+	}
+}
+
+func TestAnyRowsSurviveAFolder(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "out")
+	for seed := range 40 {
+		roundTrip(t, t, dir, rapid.SliceOfN(rapid.SliceOf(anySpecimen), 1, 4).Example(seed))
+	}
+}
+
+func TestRowsSurviveManyRowGroups(t *testing.T) {
+	rows := make([]specimen, groupRows+batchRows+1)
+	for i := range rows {
+		rows[i] = specimen{Text: fmt.Sprint("portfolio-", i), Count: int64(i), MaybeNumber: When(i%3 == 0, float64(i)/7), MaybeFlag: When(i%5 > 0, i%2 == 0)}
+	}
+	roundTrip(t, t, filepath.Join(t.TempDir(), "out"), slices.Collect(slices.Chunk(rows, 9973)))
+}
+
+func TestAnEmptyTableKeepsItsColumns(t *testing.T) {
+	folder := publish(t, filepath.Join(t.TempDir(), "out"), "")
+	var shapes [][2]int64
+	must(t, folder.Scan(t.Context(), "breaches", func(b Batch) error {
+		shapes = append(shapes, [2]int64{b.Record.NumRows(), b.Record.NumCols()})
+		return nil
+	}))
+	if !slices.Equal(shapes, [][2]int64{{0, 8}}) {
+		t.Errorf("the batches' shapes are %v", shapes)
+	}
+	if rows, err := RiskTable.Read(t.Context(), folder); rows != nil || err != nil {
+		t.Errorf("an absent table gave %v, %v", rows, err)
+	}
+	wantError(t, folder.Scan(t.Context(), "risk", nil), `no such table as "risk"; it has breaches, specimens`)
+}
+
+func TestVerifyFindsAnyFlippedBit(t *testing.T) {
+	t.Parallel()
+	dir := filepath.Join(t.TempDir(), "out")
+	publish(t, dir, "a")
+	for _, name := range entriesOf(t, dir) {
+		content, err := os.ReadFile(filepath.Join(dir, name))
+		must(t, err)
+		file, err := os.OpenFile(filepath.Join(dir, name), os.O_WRONLY, 0)
+		must(t, err)
+		for at := 0; at < len(content); at += 1 + len(content)/1000*2 {
+			original := content[at]
+			_, err := file.WriteAt([]byte{original ^ 1<<(at%8)}, int64(at))
+			if must(t, err); verify(t.Context(), dir) == nil {
+				t.Fatalf("a flipped bit in byte %d of %s passes", at, name)
+			}
+			_, err = file.WriteAt([]byte{original}, int64(at))
+			must(t, err)
+		}
+		must(t, file.Close())
+	}
+	wantText(t, dir, "a")
+}
+
+func TestVerifyNamesEveryMissingFile(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "out")
+	publish(t, dir, "a")
+	gone := []string{"breaches.parquet", ReportFile, "specimens.parquet"}
+	for i, name := range gone {
+		must(t, os.Remove(filepath.Join(dir, name)))
+		for _, name := range gone[:i+1] {
+			wantError(t, verify(t.Context(), dir), name)
+		}
+	}
+}
+
+// A fault of the writer would leave a table whose hash holds.
+func TestVerifyRereadsTablesWhoseHashesHold(t *testing.T) {
+	folder := publish(t, filepath.Join(t.TempDir(), "out"), "a")
+	table := &folder.Manifest.Tables[0]
+	table.Rows++
+	wantError(t, folder.Verify(t.Context()), "has 1 rows, and the manifest says 2")
+
+	table.Rows--
+	path := tablePath(folder.Dir, table.Name)
+	content, err := os.ReadFile(path)
+	must(t, err)
+	for _, broken := range [][]byte{content[:len(content)/2], slices.Concat(content[:4], make([]byte, 40), content[44:])} {
+		must(t, os.WriteFile(path, broken, 0o666))
+		table.SHA256 = hashOf(broken)
+		wantError(t, folder.Verify(t.Context()), "specimens.parquet")
+	}
+}
+
+func TestTheSecondReaderSeesADifferingCell(t *testing.T) {
+	folder := publish(t, filepath.Join(t.TempDir(), "out"), "a")
+	for want, row := range map[string]specimen{
+		"": {Text: "a"}, "text": {Text: "b"}, "number": {Text: "a", Number: 1e-300}, "count": {Text: "a", Count: 1},
+		"flag": {Text: "a", Flag: true}, "date": {Text: "a", Date: 1}, "maybe_number": {Text: "a", MaybeNumber: Some(0.0)},
+	} {
+		files, batch := new(openFiles), batchOf(t, checked(t), specimens, row)
+		second, err := files.columnReader(tablePath(folder.Dir, "specimens"))
+		must(t, err)
+		if got, _ := differingColumn(batch.Record, second); got != want {
+			t.Errorf("for %+v the differing column is %q, want %q", row, got, want)
+		}
+		files.closeAll()
+		batch.Record.Release()
+	}
+}
+
+func TestOpenRefuses(t *testing.T) {
+	for _, c := range []struct{ old, replacement, want string }{
+		{`"format_version": 1`, `"format_version": 2, "tables": "another shape"`, "has format version 2, and this release reads up to 1; upgrade"},
+		{`"program": "tailrisk"`, `"program": "other"`, "another program's"},
+		{`"name": "specimens"`, `"name": "../specimens"`, "is not a table's name"},
+		{`"command": "test"`, `"command": "run"`, "manifest.json has changed"},
+	} {
+		dir := filepath.Join(t.TempDir(), "out")
+		publish(t, dir, "a")
+		edit(t, filepath.Join(dir, ManifestFile), c.old, c.replacement)
+		_, err := Open(dir)
+		wantError(t, err, c.want)
+	}
+	empty := t.TempDir()
+	for dir, want := range map[string]string{empty: "it has no manifest.json", filepath.Join(empty, "typo"): "it does not exist"} {
+		_, err := Open(dir)
+		if wantError(t, err, want); !errors.Is(err, ErrNotResults) {
+			t.Errorf("%v is not ErrNotResults", err)
+		}
+	}
+}
+
+func TestReplaceReport(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "out")
+	folder := publish(t, dir, "first")
+	for _, page := range []string{"drawn again", "and again"} {
+		must(t, folder.ReplaceReport([]byte(page)))
+		if got, _ := os.ReadFile(filepath.Join(dir, ReportFile)); string(got) != page {
+			t.Errorf("the report is %q, want %q", got, page)
+		}
+		wantText(t, dir, "first")
+	}
+	publish(t, dir, "second")
+	wantError(t, folder.ReplaceReport([]byte("of the first")), "was replaced")
+	wantText(t, dir, "second")
+}

@@ -1,0 +1,80 @@
+package results
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func TestAnyRowsSurviveAShard(t *testing.T) {
+	mem, store := checked(t), Shards{Dir: t.TempDir()}
+	for index := range 40 {
+		parts := rapid.SliceOfN(rapid.SliceOf(anySpecimen), 0, 3).Example(index)
+		shard := Shard{Index: index, Failures: index % 3, FirstFailure: "why", Timings: []Timing{{"stage", 0.5}}}
+		for _, part := range parts {
+			shard.Batches = append(shard.Batches, batchOf(t, mem, specimens, part...))
+		}
+		if store.Has(index) {
+			t.Fatalf("shard %d is there before it is stored", index)
+		}
+		must(t, store.Store(shard))
+		shard.Release()
+
+		got, err := store.Load(index, mem)
+		must(t, err)
+		if got.Index != index || got.Failures != shard.Failures || got.FirstFailure != "why" || !slices.Equal(got.Timings, shard.Timings) || len(got.Batches) != len(parts) {
+			t.Fatalf("stored %+v, loaded %+v", shard, got)
+		}
+		for i, batch := range got.Batches {
+			if rows, err := specimens.Rows(batch); err != nil || !slices.Equal(rows, parts[i]) {
+				t.Errorf("stored %+v, loaded %+v, %v", parts[i], rows, err)
+			}
+		}
+		if got.Release(); !store.Has(index) || store.Count() != index+1 {
+			t.Fatalf("after shard %d the store counts %d", index, store.Count())
+		}
+	}
+}
+
+func TestADamagedShardCountsAsMissing(t *testing.T) {
+	mem, store := checked(t), Shards{Dir: t.TempDir()}
+	shard := Shard{Batches: []Batch{batchOf(t, mem, PortfoliosTable, Holding{Symbol: "A"})}}
+	defer shard.Release()
+	must(t, store.Store(shard))
+	path := filepath.Join(store.Dir, shardName(0))
+	content, err := os.ReadFile(path)
+	must(t, err)
+	for at := 0; at < len(content); at += 3 {
+		flipped := slices.Clone(content)
+		flipped[at] ^= 1 << (at % 8)
+		for _, damaged := range [][]byte{flipped, content[:at]} {
+			must(t, os.WriteFile(path, damaged, 0o666))
+			if _, err := store.Load(0, mem); err == nil || store.Has(0) {
+				t.Fatalf("damage at byte %d of %d passes", at, len(content))
+			}
+		}
+	}
+}
+
+func TestShardsAreKeptForTheirOwnJobUntilItCommits(t *testing.T) {
+	parent := t.TempDir()
+	for _, step := range []struct {
+		job          string
+		kept, commit bool
+	}{{"a", false, false}, {"a", true, false}, {"b", false, false}, {"a", false, false}, {"a", true, true}, {"a", false, true}} {
+		w := begin(t, filepath.Join(parent, "out"), step.job)
+		store, err := w.Shards(step.job)
+		if must(t, err); store.Has(0) != step.kept {
+			t.Fatalf("at %+v the shard is kept: %v", step, !step.kept)
+		}
+		if err = store.Store(Shard{}); step.commit {
+			err = errors.Join(err, w.Commit(new(Manifest), nil))
+		}
+		must(t, errors.Join(err, w.Close()))
+	}
+	wantEntries(t, parent, "out")
+}
