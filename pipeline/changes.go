@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -36,7 +38,7 @@ func (p *Plan) findPrevious(ctx context.Context, dir string) *previousRun {
 	if p.book.given == nil && p.Len() > detailedPortfolios {
 		return nil
 	}
-	for _, folder := range p.earlierFolders(filepath.Dir(filepath.Clean(dir))) {
+	for _, folder := range p.earlierFolders(ctx, filepath.Dir(filepath.Clean(dir))) {
 		previous, err := p.readPrevious(ctx, folder)
 		if err != nil && ctx.Err() == nil {
 			zerolog.Ctx(ctx).Warn().Msgf("cannot compare with the previous run: %v", err)
@@ -49,27 +51,35 @@ func (p *Plan) findPrevious(ctx context.Context, dir string) *previousRun {
 }
 
 // earlierFolders lists the comparable result folders, the latest first.
-func (p *Plan) earlierFolders(parent string) (folders []*results.Folder) {
+func (p *Plan) earlierFolders(ctx context.Context, parent string) (folders []*results.Folder) {
 	entries, _ := os.ReadDir(parent) // there may be none yet
 	for _, entry := range entries {
 		if strings.HasPrefix(entry.Name(), ".") || entry.Type().IsRegular() {
 			continue
 		}
 		folder, err := results.Open(filepath.Join(parent, entry.Name()))
-		if err != nil {
-			continue
-		}
-		var then Settings
-		m, now := folder.Manifest, p.settings
-		if (m.Command == string(Risk) || m.Command == string(RiskAndBacktest)) && m.AsOf != nil && *m.AsOf < p.asOf && json.Unmarshal(m.Settings, &then) == nil &&
-			then.Horizon == now.Horizon && then.ReturnType == now.ReturnType && then.Random == now.Random && m.Synthetic == p.synthetic() {
+		if err == nil && p.follows(folder.Manifest) {
 			folders = append(folders, folder)
+		} else if err != nil && !errors.Is(err, results.ErrNotResults) && !errors.Is(err, fs.ErrPermission) {
+			zerolog.Ctx(ctx).Warn().Msgf("passed over in the search for the previous run: %v", err)
 		}
 	}
 	slices.SortFunc(folders, func(a, b *results.Folder) int {
 		return cmp.Or(cmp.Compare(*b.Manifest.AsOf, *a.Manifest.AsOf), b.Manifest.Created.Compare(a.Manifest.Created))
 	})
 	return folders
+}
+
+// follows reports whether the manifest is that of an earlier day's risk, which means the same as today's.
+func (p *Plan) follows(m results.Manifest) bool {
+	var then Settings
+	if Task(m.Command) != Risk && Task(m.Command) != RiskAndBacktest || m.AsOf == nil || *m.AsOf >= p.asOf || json.Unmarshal(m.Settings, &then) != nil {
+		return false
+	}
+	now, drawn := p.settings, p.book.random
+	sameDraws := then.Seed == now.Seed && then.Concentration == now.Concentration && then.MinHoldings == drawn.MinHoldings && then.MaxHoldings == drawn.MaxHoldings
+	return then.Horizon == now.Horizon && then.ReturnType == now.ReturnType && m.Synthetic == p.synthetic() &&
+		then.Random == now.Random && (now.Random == 0 || sameDraws)
 }
 
 // readPrevious returns nil if the folder is that of other holdings.
@@ -106,9 +116,10 @@ func (p *Plan) readPrevious(ctx context.Context, folder *results.Folder) (*previ
 func (p *Plan) lossesAfter(ctx context.Context, date data.Date, holdings []results.Holding) map[string]float64 {
 	moves := map[string]float64{}
 	addMoves := func(returns *data.Returns) {
-		later := returns.Len() - countThrough(returns.Dates(), date)
+		at, traded := slices.BinarySearch(returns.Dates(), date)
+		later := returns.Len() - 1 - at
 		for asset, symbol := range returns.Symbols() {
-			if column := returns.Column(asset); later >= p.settings.Horizon && later <= len(column) {
+			if column := returns.Column(asset); traded && later >= p.settings.Horizon && later <= len(column) {
 				moves[symbol] = floats.Sum(column[len(column)-later:][:p.settings.Horizon])
 			}
 		}

@@ -28,7 +28,8 @@ func Version() string {
 }
 
 // Job is work whose result is tables. Most of it is cut into shards, which can
-// be computed anywhere and kept across a restart. Each function may be nil.
+// be computed anywhere and kept across a restart. A job with Items needs a
+// ShardSize and Compute; the other functions may be nil.
 type Job struct {
 	// Manifest has the command, settings and inputs. A run fills in the rest.
 	Manifest results.Manifest
@@ -62,7 +63,7 @@ func (j *Job) Shards() int {
 // command, the settings and the content of the inputs.
 func (j *Job) Fingerprint() (string, error) {
 	var settings map[string]json.RawMessage
-	if err := json.Unmarshal(j.Manifest.Settings, &settings); err != nil {
+	if err := json.Unmarshal(j.Manifest.Settings, &settings); err != nil && len(j.Manifest.Settings) > 0 {
 		return "", err
 	}
 	for _, irrelevant := range []string{"workers", "limit", "max-age"} {

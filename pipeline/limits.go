@@ -22,7 +22,7 @@ type limit struct {
 }
 
 // A portfolio's name may hold any character and a method's label = and /, so the measure anchors the form.
-var limitForm = regexp.MustCompile(`^\s*(?:(.+)/)?((?i:var|es|cvar|expectile|evar|rvar))(?:@([\d.]+%?))?(?:@(.+))?\s*=\s*([\d.eE+_]+)\s*(%?)\s*$`)
+var limitForm = regexp.MustCompile(`^\s*(?:(.+)/)?((?i:var|es|cvar|expectile|evar|rvar))(?:@([\d.]+%?))?(?:@(.+))?\s*=\s*(\d[\d.eE+_-]*|\.\d+)\s*(%?)\s*$`)
 
 func (p *Plan) parseLimits() ([]limit, error) {
 	limits := make([]limit, len(p.settings.Limits))

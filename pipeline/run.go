@@ -12,6 +12,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow/memory"
 	"github.com/rs/zerolog"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/tailrisk/tailrisk/data/results"
 )
@@ -26,7 +27,8 @@ type Output struct {
 	Observe func(results.Batch) error
 	// Progress is told how many items are done: once at the start, and after each shard.
 	Progress func(done, total int)
-	// Elsewhere computes the missing shards into the store, in place of this process. It needs Dir.
+	// Elsewhere computes the missing shards into the store, in place of this process. It needs Dir,
+	// runs beside Observe, and reports its own progress.
 	Elsewhere func(ctx context.Context, store results.Shards, missing []int) error
 }
 
@@ -88,11 +90,8 @@ func (r *run) shards(ctx context.Context) error {
 	if err != nil || r.job.Shards() == 0 {
 		return err
 	}
-	if r.out.Elsewhere != nil {
-		if err := r.out.Elsewhere(ctx, *r.store, missing); err != nil {
-			return err
-		}
-		return r.deliverStored(ctx, r.job.Shards())
+	if r.out.Elsewhere != nil && len(missing) > 0 {
+		return r.await(ctx, missing)
 	}
 	done := r.job.Shards() - len(missing)
 	r.progress(done)
@@ -116,6 +115,40 @@ func (r *run) shards(ctx context.Context) error {
 	return r.deliverStored(ctx, r.job.Shards())
 }
 
+// arrivalInterval is how often a run looks for the next shard that is computed elsewhere.
+const arrivalInterval = 200 * time.Millisecond
+
+// await delivers shards while others compute them, so that writing the tables adds little to the wait.
+func (r *run) await(ctx context.Context, missing []int) error {
+	both, ctx := errgroup.WithContext(ctx)
+	computed := make(chan struct{})
+	both.Go(func() error {
+		err := r.out.Elsewhere(ctx, *r.store, missing)
+		if err == nil {
+			close(computed)
+		}
+		return err
+	})
+	both.Go(func() error {
+		for ctx.Err() == nil {
+			if r.store.Has(r.next) {
+				if err := r.deliverStored(ctx, r.next+1); err != nil {
+					return err
+				}
+				continue
+			}
+			select {
+			case <-computed:
+				return r.deliverStored(ctx, r.job.Shards())
+			case <-time.After(arrivalInterval):
+			case <-ctx.Done():
+			}
+		}
+		return ctx.Err()
+	})
+	return both.Wait()
+}
+
 func (r *run) progress(shards int) {
 	if r.out.Progress != nil {
 		r.out.Progress(min(shards*r.job.ShardSize, r.job.Items), r.job.Items)
@@ -125,7 +158,7 @@ func (r *run) progress(shards int) {
 // openStore returns the shards that remain to be computed.
 func (r *run) openStore(ctx context.Context) (missing []int, err error) {
 	if r.out.Elsewhere != nil && r.writer == nil {
-		return nil, InputError{errors.New("shards that are computed elsewhere need a shared result folder; give --out")}
+		return nil, InputError{errors.New("the workers need a result folder that they all share; give --out")}
 	}
 	if r.writer != nil && (r.job.Shards() > 1 || r.out.Elsewhere != nil) {
 		fingerprint, err := r.job.Fingerprint()

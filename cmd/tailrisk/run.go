@@ -39,10 +39,7 @@ func runCommand(app *cli.App) *cobra.Command {
 			err = app.RunPlan(cmd, s, pipeline.RiskAndBacktest, results.RiskTable.Name(), func(plan *pipeline.Plan) string {
 				return cmp.Or(dir, filepath.Join(cmp.Or(parent, app.BesideConfig("results")), plan.AsOf().String()))
 			})
-			if err == nil && len(failed) > 0 {
-				return cli.Partial(fmt.Errorf("could not top up %s; the results rest on the prices already stored", strings.Join(failed, ", ")))
-			}
-			return err
+			return blameDownloads(err, failed)
 		},
 	}
 	f := cli.FlagsOf(cmd)
@@ -55,15 +52,28 @@ func runCommand(app *cli.App) *cobra.Command {
 	return cmd
 }
 
+// blameDownloads says what the symbols that failed did to the run. Without their
+// prices it may have found its input lacking, which was then no fault of the user's.
+func blameDownloads(err error, failed []string) error {
+	input, badInput := errors.AsType[pipeline.InputError](err)
+	switch symbols := strings.Join(failed, ", "); {
+	case len(failed) > 0 && err == nil:
+		return cli.Partial(fmt.Errorf("could not top up %s; the results rest on the prices already stored", symbols))
+	case len(failed) > 0 && badInput:
+		return fmt.Errorf("could not top up %s, and then: %w", symbols, input.Err)
+	}
+	return err
+}
+
 // priceUpdate is the download that precedes a nightly run.
 type priceUpdate struct {
 	symbols []string
 	options fetch.Options
 }
 
-// run returns the symbols that failed. It does nothing unless a source or a symbol is named.
+// run returns the symbols that failed. It does nothing unless a source, a mirror or a symbol is named.
 func (u priceUpdate) run(ctx context.Context, prices []string) (failed []string, err error) {
-	if u.options.Source == "" && len(u.symbols) == 0 {
+	if u.options == (fetch.Options{}) && len(u.symbols) == 0 {
 		return nil, nil
 	}
 	if len(prices) != 1 || strings.ContainsAny(filepath.Base(prices[0]), "*?") {
@@ -79,10 +89,13 @@ func (u priceUpdate) run(ctx context.Context, prices []string) (failed []string,
 		return nil, cli.BadInput(err)
 	}
 	for _, r := range fetched {
-		if log := zerolog.Ctx(ctx); r.Err != nil {
+		switch log := zerolog.Ctx(ctx); {
+		case r.Err != nil:
 			failed = append(failed, r.Symbol)
 			log.Warn().Str("symbol", r.Symbol).Msgf("%s: %v", r.Symbol, r.Err)
-		} else {
+		case !r.Adjusted:
+			log.Warn().Str("symbol", r.Symbol).Int("rows", r.Rows).Msgf("%s: %s, to %v, without an adjusted close, so a dividend will look like a loss", r.Symbol, r.Status, r.Last)
+		default:
 			log.Info().Str("symbol", r.Symbol).Int("rows", r.Rows).Msgf("%s: %s, to %v", r.Symbol, r.Status, r.Last)
 		}
 	}

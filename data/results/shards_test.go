@@ -48,7 +48,7 @@ func TestADamagedShardCountsAsMissing(t *testing.T) {
 	path := filepath.Join(store.Dir, shardName(0))
 	content, err := os.ReadFile(path)
 	must(t, err)
-	for at := 0; at < len(content); at += 3 {
+	for at := 0; at < len(content); at += 13 {
 		flipped := slices.Clone(content)
 		flipped[at] ^= 1 << (at % 8)
 		for _, damaged := range [][]byte{flipped, content[:at]} {

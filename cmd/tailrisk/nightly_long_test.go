@@ -1,0 +1,5 @@
+//go:build unix && integration
+
+package main
+
+const timedKills = 200

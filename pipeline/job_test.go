@@ -1,0 +1,170 @@
+package pipeline_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/apache/arrow-go/v18/arrow/memory"
+
+	"github.com/tailrisk/tailrisk/data"
+	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/pipeline"
+	"github.com/tailrisk/tailrisk/portfolio/loss"
+)
+
+// jobOf returns a quick job, and fails the test if it leaves any Arrow buffer unreleased.
+func jobOf(t *testing.T, task pipeline.Task, change func(*pipeline.Settings)) *pipeline.Job {
+	t.Helper()
+	mem, s := memory.NewCheckedAllocator(memory.DefaultAllocator), pipeline.Defaults()
+	s.Methods, s.Allocator = []string{"parametric", "historical"}, mem
+	change(&s)
+	plan, err := pipeline.Prepare(t.Context(), s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		plan.Release()
+		mem.AssertSize(t, 0)
+	})
+	job, err := plan.Job(task)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return job
+}
+
+// rowsOf runs a job, and returns one of its tables.
+func rowsOf[Row any](t *testing.T, table results.Table[Row], job *pipeline.Job, out pipeline.Output) (rows []Row) {
+	t.Helper()
+	out.Observe = func(batch results.Batch) error {
+		more, err := table.Rows(batch)
+		rows = append(rows, more...)
+		return err
+	}
+	if _, err := job.Run(t.Context(), out); err != nil {
+		t.Fatal(err)
+	}
+	return rows
+}
+
+func tenShards(s *pipeline.Settings) { s.Random, s.ShardSize = 29, 3 }
+
+func TestFingerprintFollowsWhatShardsDependOn(t *testing.T) {
+	dir := t.TempDir()
+	files := map[string]string{"prices.csv": "date,A\n", "holdings.csv": "symbol,weight\nA,1\n", "actions.csv": "symbol,date,dividend\nA,2022-02-01,1\n"}
+	for date := data.Date(19000); date < 19060; date++ {
+		files["prices.csv"] += fmt.Sprintf("%v,%v\n", date, 100+math.Sin(float64(date)))
+	}
+	fingerprint := func(task pipeline.Task, change func(*pipeline.Settings)) string {
+		for name, content := range files {
+			if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
+				t.Fatal(err)
+			}
+		}
+		got, err := jobOf(t, task, func(s *pipeline.Settings) {
+			s.Prices, s.Portfolio, s.Actions, s.Window = []string{filepath.Join(dir, "prices.csv")}, filepath.Join(dir, "holdings.csv"), filepath.Join(dir, "actions.csv"), 20
+			change(s)
+		}).Fingerprint()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return got
+	}
+	same := func(*pipeline.Settings) {}
+	seen := []string{fingerprint(pipeline.Risk, same)}
+	if got := fingerprint(pipeline.Risk, func(s *pipeline.Settings) { s.Workers, s.Limits, s.MaxAge = 7, []string{"var=1%"}, new(100_000) }); got != seen[0] {
+		t.Error("the workers, a limit or the age changed the fingerprint")
+	}
+	seen = append(seen, fingerprint(pipeline.Backtest, same))
+	for _, change := range []func(*pipeline.Settings){
+		func(s *pipeline.Settings) { s.Seed = math.MaxUint64 },
+		func(s *pipeline.Settings) { s.Seed = math.MaxUint64 - 1 },
+		func(s *pipeline.Settings) { s.Methods = []string{"parametric", "historical:vol=ewma"} },
+		func(s *pipeline.Settings) { s.Levels = []loss.Level{0.99, 0.95} },
+		func(s *pipeline.Settings) { s.AsOf = new(data.Date(19050)) },
+		func(s *pipeline.Settings) { s.Value = 5 },
+		func(s *pipeline.Settings) { s.ShardSize = 5 },
+	} {
+		seen = append(seen, fingerprint(pipeline.Risk, change))
+	}
+	for name := range files {
+		files[name] += "\n"
+		seen = append(seen, fingerprint(pipeline.Risk, same))
+	}
+	if len(slices.Compact(slices.Sorted(slices.Values(seen)))) != len(seen) {
+		t.Errorf("different jobs share a fingerprint: %q", seen)
+	}
+}
+
+// spy records the shards that a job is asked to compute.
+func spy(job *pipeline.Job) *[]int {
+	compute, asked := job.Compute, new([]int)
+	job.Compute = func(ctx context.Context, indices []int, emit func(results.Shard) error) error {
+		*asked = indices
+		return compute(ctx, indices, emit)
+	}
+	return asked
+}
+
+func TestAJobCarriesOnFromAnyShard(t *testing.T) {
+	want := rowsOf(t, results.RiskTable, jobOf(t, pipeline.Risk, tenShards), pipeline.Output{})
+	broken := errors.New("broken")
+	for stop := range 10 {
+		job, dir, seen := jobOf(t, pipeline.Risk, tenShards), filepath.Join(t.TempDir(), "out"), 0
+		_, err := job.Run(t.Context(), pipeline.Output{Dir: dir, Observe: func(batch results.Batch) error {
+			if batch.Table == "risk" {
+				if seen++; seen > stop {
+					return broken
+				}
+			}
+			return nil
+		}})
+		if _, missing := os.Stat(dir); !errors.Is(err, broken) || missing == nil {
+			t.Fatalf("a run that broke at shard %d gave %v, or published", stop, err)
+		}
+		asked := spy(job)
+		if got := rowsOf(t, results.RiskTable, job, pipeline.Output{Dir: dir}); !slices.Equal(got, want) || len(*asked) != 9-stop {
+			t.Errorf("after a break at shard %d it computed %v, and its rows are equal: %v", stop, *asked, slices.Equal(got, want))
+		}
+	}
+}
+
+// storing computes the shards that pick chooses, as workers would.
+func storing(job *pipeline.Job, pick func(missing []int) []int, result error) func(context.Context, results.Shards, []int) error {
+	return func(ctx context.Context, store results.Shards, missing []int) error {
+		return errors.Join(result, job.Compute(ctx, pick(missing), func(shard results.Shard) error {
+			defer shard.Release()
+			return store.Store(shard)
+		}))
+	}
+}
+
+func TestShardsFromElsewhereArriveInOrder(t *testing.T) {
+	job, dir := jobOf(t, pipeline.Risk, tenShards), filepath.Join(t.TempDir(), "out")
+	want, lost := rowsOf(t, results.RiskTable, job, pipeline.Output{}), errors.New("lost")
+
+	if _, err := job.Run(t.Context(), pipeline.Output{Elsewhere: storing(job, nil, nil)}); !errors.As(err, new(pipeline.InputError)) {
+		t.Errorf("without a folder the error is %v", err)
+	}
+	if _, err := job.Run(t.Context(), pipeline.Output{Dir: dir, Elsewhere: storing(job, func([]int) []int { return []int{0, 7} }, lost)}); !errors.Is(err, lost) {
+		t.Errorf("after a failure elsewhere the error is %v", err)
+	}
+	if _, err := job.Run(t.Context(), pipeline.Output{Dir: dir, Elsewhere: storing(job, func([]int) []int { return []int{1} }, nil)}); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("with shards left out the error is %v", err)
+	}
+	var asked []int
+	got := rowsOf(t, results.RiskTable, job, pipeline.Output{Dir: dir, Elsewhere: storing(job, func(missing []int) []int {
+		asked = slices.Clone(missing)
+		slices.Reverse(asked)
+		return asked
+	}, nil)})
+	if !slices.Equal(got, want) || !slices.Equal(asked, []int{9, 8, 6, 5, 4, 3, 2}) {
+		t.Errorf("the shards %v were computed, and the rows are equal: %v", asked, slices.Equal(got, want))
+	}
+}
