@@ -81,27 +81,43 @@ func edit(t *testing.T, path, old, replacement string) {
 }
 
 // roundTrip writes the parts as batches, and checks that both libraries read them back.
-func roundTrip(t *testing.T, tb rapid.TB, dir string, parts [][]specimen) {
+func roundTrip(t *testing.T, dir string, parts [][]specimen) {
 	mem := checked(t)
 	w, err := Create(dir, mem)
-	must(tb, err)
+	must(t, err)
 	for _, part := range parts {
-		batch := batchOf(tb, mem, specimens, part...)
-		must(tb, w.Write(batch))
+		batch := batchOf(t, mem, specimens, part...)
+		must(t, w.Write(batch))
 		batch.Record.Release()
 	}
 	var m Manifest
-	must(tb, errors.Join(w.Commit(&m, nil), w.Close(), verify(t.Context(), dir)))
+	must(t, errors.Join(w.Commit(&m, nil), w.Close(), verify(t.Context(), dir)))
 	got, err := specimens.Read(t.Context(), &Folder{Dir: dir, Manifest: m})
 	if want := slices.Concat(parts...); err != nil || !slices.Equal(got, want) || m.Tables[0].Rows != int64(len(want)) {
-		tb.Fatalf("wrote %d rows, read %d that differ, and the manifest says %d; %v", len(want), len(got), m.Tables[0].Rows, err)
+		t.Fatalf("wrote %d rows, read %d that differ, and the manifest says %d; %v", len(want), len(got), m.Tables[0].Rows, err)
+	}
+	checkFooter(t, tablePath(dir, "specimens"))
+}
+
+// checkFooter looks for a column with two encodings, whose order in the footer would vary between equal tables.
+func checkFooter(t *testing.T, path string) {
+	files := new(openFiles)
+	defer files.closeAll()
+	second, err := files.columnReader(path)
+	must(t, err)
+	for _, group := range second.Footer.RowGroups {
+		for _, column := range group.Columns {
+			if m := column.MetaData; len(m.EncodingStats) > 2 {
+				t.Errorf("%v mixes encodings: %v", m.PathInSchema, m.EncodingStats)
+			}
+		}
 	}
 }
 
 func TestAnyRowsSurviveAFolder(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "out")
 	for seed := range 40 {
-		roundTrip(t, t, dir, rapid.SliceOfN(rapid.SliceOf(anySpecimen), 1, 4).Example(seed))
+		roundTrip(t, dir, rapid.SliceOfN(rapid.SliceOf(anySpecimen), 1, 4).Example(seed))
 	}
 }
 
@@ -110,7 +126,7 @@ func TestRowsSurviveManyRowGroups(t *testing.T) {
 	for i := range rows {
 		rows[i] = specimen{Text: fmt.Sprint("portfolio-", i), Count: int64(i), MaybeNumber: When(i%3 == 0, float64(i)/7), MaybeFlag: When(i%5 > 0, i%2 == 0)}
 	}
-	roundTrip(t, t, filepath.Join(t.TempDir(), "out"), slices.Collect(slices.Chunk(rows, 9973)))
+	roundTrip(t, filepath.Join(t.TempDir(), "out"), slices.Collect(slices.Chunk(rows, 9973)))
 }
 
 func TestAnEmptyTableKeepsItsColumns(t *testing.T) {

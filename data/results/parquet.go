@@ -44,9 +44,13 @@ func newTableWriter(dir, name string, schema *arrow.Schema, mem memory.Allocator
 	properties := []parquet.WriterProperty{
 		parquet.WithAllocator(mem), parquet.WithCompression(compress.Codecs.Snappy),
 		parquet.WithMaxRowGroupLength(groupRows), parquet.WithDictionaryDefault(false),
+		// A column that outgrows its dictionary lists its encodings in random order, and equal tables would differ in hash.
+		parquet.WithDictionaryPageSizeLimit(1 << 30),
 	}
 	for _, field := range schema.Fields() {
-		properties = append(properties, parquet.WithDictionaryFor(field.Name, field.Type.ID() == arrow.STRING))
+		// The library's minimum of a text depends on how an empty one is held, which differs once a shard was stored.
+		text := field.Type.ID() == arrow.STRING
+		properties = append(properties, parquet.WithDictionaryFor(field.Name, text), parquet.WithStatsFor(field.Name, !text))
 	}
 	w.parquet, err = pqarrow.NewFileWriter(schema, forgiving{w.buffer}, parquet.NewWriterProperties(properties...), pqarrow.NewArrowWriterProperties(pqarrow.WithAllocator(mem)))
 	if err != nil {

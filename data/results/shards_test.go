@@ -40,6 +40,26 @@ func TestAnyRowsSurviveAShard(t *testing.T) {
 	}
 }
 
+func TestAStoredShardGivesTheSameBytes(t *testing.T) {
+	mem, store, dir := checked(t), Shards{Dir: t.TempDir()}, filepath.Join(t.TempDir(), "out")
+	tablesOf := func(shard Shard) []TableFile {
+		defer shard.Release()
+		w, err := Create(dir, mem)
+		must(t, err)
+		var m Manifest
+		must(t, errors.Join(w.Write(shard.Batches[0]), w.Commit(&m, nil), w.Close()))
+		return m.Tables
+	}
+	for _, rows := range [][]specimen{nil, {{}, {}}, {{MaybeText: Some("")}}, rapid.SliceOfN(anySpecimen, 50, 50).Example(1)} {
+		fresh := Shard{Batches: []Batch{batchOf(t, mem, specimens, rows...)}}
+		must(t, store.Store(fresh))
+		stored, err := store.Load(0, mem)
+		if must(t, err); !slices.Equal(tablesOf(stored), tablesOf(fresh)) {
+			t.Errorf("the files differ for %+v", rows)
+		}
+	}
+}
+
 func TestADamagedShardCountsAsMissing(t *testing.T) {
 	mem, store := checked(t), Shards{Dir: t.TempDir()}
 	shard := Shard{Batches: []Batch{batchOf(t, mem, PortfoliosTable, Holding{Symbol: "A"})}}

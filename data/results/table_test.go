@@ -46,7 +46,7 @@ func checked(t *testing.T) memory.Allocator {
 	return mem
 }
 
-func must(t rapid.TB, err error) {
+func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -60,7 +60,7 @@ func wantError(t *testing.T, err error, text string) {
 	}
 }
 
-func batchOf[Row any](t rapid.TB, mem memory.Allocator, table Table[Row], rows ...Row) Batch {
+func batchOf[Row any](t *testing.T, mem memory.Allocator, table Table[Row], rows ...Row) Batch {
 	t.Helper()
 	batch, err := table.Batch(mem, rows)
 	must(t, err)
