@@ -22,10 +22,18 @@ import (
 
 // site is a real Temporal server, started by the script that users get, and a shared folder.
 type site struct {
-	*testing.T
+	testing.TB
 	shared, state, single string
 	port                  int
 	server                *process
+}
+
+func newSite(t testing.TB) *site {
+	s := &site{TB: t, shared: t.TempDir(), state: t.TempDir(), single: filepath.Join(t.TempDir(), "tailrisk"), port: freePorts()}
+	if output, err := exec.Command("go", "build", "-o", s.single, "../tailrisk").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	return s
 }
 
 // freePorts finds the nine in a row that the server needs, below those that the system hands out.
@@ -44,16 +52,21 @@ func freePorts() int {
 }
 
 func (s *site) startServer() {
-	s.server = start(s.T, ".", nil, "./local-temporal.sh", s.state, strconv.Itoa(s.port))
+	s.server = start(s.TB, ".", nil, "./local-temporal.sh", s.state, strconv.Itoa(s.port))
 	s.server.await("Temporal is ready")
 }
 
 func (s *site) start(dir, line string) *process {
-	return start(s.T, dir, nil, "tailrisk-cluster", append(strings.Fields(line), "--address", fmt.Sprint("127.0.0.1:", s.port), "--queue", s.Name())...)
+	return start(s.TB, dir, nil, "tailrisk-cluster", append(strings.Fields(line), "--address", fmt.Sprint("127.0.0.1:", s.port), "--queue", s.Name())...)
 }
 
 // job starts a command in the shared folder, with the result folder out.
 func (s *site) job(line string) *process { return s.start(s.shared, line+" --out out") }
+
+// alone starts the command on one machine, with the result folder single.
+func (s *site) alone(line string) *process {
+	return start(s.TB, s.shared, nil, s.single, append(strings.Fields(line), "--out", "single")...)
+}
 
 func (s *site) worker() *process {
 	p := s.start(s.TempDir(), "worker --workers 1 --log-level debug")
@@ -101,7 +114,7 @@ func (p *process) freezeMidShard() {
 // wantTablesOf checks the folder out against tailrisk's for the same command.
 func (s *site) wantTablesOf(line string) {
 	s.Helper()
-	start(s.T, s.shared, nil, s.single, append(strings.Fields(line), "--out", "single")...).expect(0, "")
+	s.alone(line).expect(0, "")
 	if got, want := s.tables("out"), s.tables("single"); !slices.Equal(got, want) {
 		s.Errorf("%s: the cluster's tables are\n%v, and one machine's\n%v", line, got, want)
 	}
@@ -110,11 +123,11 @@ func (s *site) wantTablesOf(line string) {
 // tables returns each table's hash, or the cells of one that has timings, without those.
 func (s *site) tables(dir string) (tables []string) {
 	folder, err := results.Open(filepath.Join(s.shared, dir))
-	must(s.T, err)
-	must(s.T, folder.Verify(s.Context()))
+	must(s.TB, err)
+	must(s.TB, folder.Verify(s.Context()))
 	for _, table := range folder.Manifest.Tables {
 		content := table.SHA256
-		must(s.T, folder.Scan(s.Context(), table.Name, func(batch results.Batch) error {
+		must(s.TB, folder.Scan(s.Context(), table.Name, func(batch results.Batch) error {
 			if timed := batch.Record.Schema().FieldIndices("seconds"); timed != nil {
 				content = fmt.Sprint(slices.Delete(slices.Clone(batch.Record.Columns()), timed[0], timed[0]+1))
 			}
@@ -129,11 +142,8 @@ func (s *site) tables(dir string) (tables []string) {
 const longJob = "backtest --methods historical,fhs --random 480 --shard-size 10"
 
 func TestOnARealServer(t *testing.T) {
-	outer := &site{T: t, state: t.TempDir(), single: filepath.Join(t.TempDir(), "tailrisk"), port: freePorts()}
+	outer := newSite(t)
 	outer.startServer()
-	if output, err := exec.Command("go", "build", "-o", outer.single, "../tailrisk").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
 	for _, c := range []struct {
 		name string
 		test func(*site)
@@ -146,7 +156,7 @@ func TestOnARealServer(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := *outer
-			s.T, s.shared = t, t.TempDir()
+			s.TB, s.shared = t, t.TempDir()
 			c.test(&s)
 		})
 	}
@@ -164,7 +174,7 @@ func twoWorkers(s *site) {
 	}
 	s.job("risk --methods parametric --limit var=0.1%").expect(4, "limit breached")
 	for _, worker := range workers {
-		if runtime.GOOS == "linux" && (listens(s.T, worker) || !listens(s.T, s.server)) {
+		if runtime.GOOS == "linux" && (listens(s.TB, worker) || !listens(s.TB, s.server)) {
 			s.Error("the server should listen, and no worker")
 		}
 		worker.signal(syscall.SIGTERM)
@@ -173,7 +183,7 @@ func twoWorkers(s *site) {
 }
 
 // listens reports whether a process has a TCP socket in the state LISTEN.
-func listens(t *testing.T, p *process) bool {
+func listens(t testing.TB, p *process) bool {
 	proc := fmt.Sprint("/proc/", p.Process.Pid)
 	files, _ := filepath.Glob(proc + "/fd/*")
 	var open []string
@@ -239,7 +249,7 @@ func killedJob(s *site) {
 func changedInput(s *site) {
 	const line = "risk --methods parametric --portfolio holdings.csv"
 	hold := func(symbol string) {
-		must(s.T, os.WriteFile(filepath.Join(s.shared, "holdings.csv"), []byte("symbol,weight\n"+symbol+",1\n"), 0o666))
+		must(s.TB, os.WriteFile(filepath.Join(s.shared, "holdings.csv"), []byte("symbol,weight\n"+symbol+",1\n"), 0o666))
 	}
 	hold("SYN-BANK-A")
 	job := s.job(line)

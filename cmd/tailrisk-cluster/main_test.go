@@ -14,7 +14,7 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tailrisk-cluster": main}) }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -24,7 +24,7 @@ func must(t *testing.T, err error) {
 // process is a program that a test started, and that ends with the test.
 type process struct {
 	*exec.Cmd
-	t     *testing.T
+	t     testing.TB
 	ended chan struct{}
 
 	mutex  sync.Mutex
@@ -32,7 +32,7 @@ type process struct {
 }
 
 // start runs a program in a folder. It sees an API key only if one is among the variables.
-func start(t *testing.T, dir string, variables []string, program string, args ...string) *process {
+func start(t testing.TB, dir string, variables []string, program string, args ...string) *process {
 	p := &process{Cmd: exec.CommandContext(t.Context(), program, args...), t: t, ended: make(chan struct{})}
 	p.Dir, p.Stdout, p.Stderr, p.Env = dir, p, p, slices.Concat(os.Environ(), []string{keyVariable + "="}, variables)
 	must(t, p.Start())
