@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -10,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tailrisk/tailrisk/data"
 	"github.com/tailrisk/tailrisk/data/results"
 )
 
@@ -117,7 +115,7 @@ func (b *book) alerts() []block {
 }
 
 func (b *book) breachTable() []block {
-	stored, checked := find(b.Tables, func(t results.TableFile) bool { return t.Name == results.BreachesTable.Name() })
+	stored, checked := b.stored(results.BreachesTable.Name())
 	if !checked {
 		return nil
 	}
@@ -134,79 +132,15 @@ func (b *book) breachTable() []block {
 	return []block{breached}
 }
 
+func (r *run) stored(table string) (results.TableFile, bool) {
+	return find(r.Tables, func(t results.TableFile) bool { return t.Name == table })
+}
+
 func leftOut(shown int, stored results.TableFile) []string {
 	if int64(shown) == stored.Rows {
 		return nil
 	}
 	return []string{fmt.Sprintf("These are %s of %s; the table %s has them all.", whole(shown), counted(stored.Rows, "row"), stored.Name)}
-}
-
-const shownFindings, shownWarnings = 25, 3
-
-// findings counts the table quality by kind, and keeps the first rows, which are the gravest.
-type findings struct {
-	count, warned    int
-	kinds            ordered[string, int]
-	warnings, others []results.Finding
-}
-
-func (f *findings) add(row results.Finding) {
-	f.count++
-	*f.kinds.at(row.Finding)++
-	kept := &f.others
-	if row.Warning {
-		kept, f.warned = &f.warnings, f.warned+1
-	}
-	if len(*kept) < shownFindings {
-		*kept = append(*kept, row)
-	}
-}
-
-func (f *findings) alert() []block {
-	if f.warned == 0 {
-		return nil
-	}
-	var items []string
-	for _, row := range f.warnings[:min(f.warned, shownWarnings)] {
-		subject := row.Symbol
-		if row.Date.Valid {
-			subject += " " + row.Date.Value.String()
-		}
-		items = append(items, strings.TrimPrefix(strings.TrimSpace(subject)+": "+row.Detail, ": "))
-	}
-	more := ""
-	if f.warned > shownWarnings {
-		more = "These are the gravest; see Data findings below."
-	}
-	return []block{caution(warn, counted(f.warned, "data warning")+".", more, items...)}
-}
-
-func (r *run) findingsSection() section {
-	s, f := section{ID: "findings", Title: "Data findings"}, r.findings
-	stored, checked := find(r.Tables, func(t results.TableFile) bool { return t.Name == results.QualityTable.Name() })
-	if f.count == 0 {
-		if checked {
-			s.Blocks = []block{{Text: "Nothing in the input was dropped, filled, adjusted or doubted."}}
-		}
-		return s
-	}
-	var kinds []string
-	for _, kind := range f.kinds.keys {
-		kinds = append(kinds, fmt.Sprintf("%s (%s)", spaced(kind), whole(f.kinds.get(kind))))
-	}
-	t := &table{Name: "quality", Columns: []column{{Name: "Finding"}, {Name: "Symbol", Words: true}, {Name: "Date", Words: true}, {Name: "Warning", Words: true}, {Name: "Detail", Prose: true}}}
-	for _, row := range slices.Concat(f.warnings, f.others)[:min(f.count, shownFindings)] {
-		cells := texts(spaced(row.Finding), cmp.Or(row.Symbol, missing), maybe(row.Date, data.Date.String), "no", row.Detail)
-		if row.Warning {
-			cells[3] = cell{Text: "yes", Tone: warn}
-		}
-		t.add(cells...)
-	}
-	s.Blocks = []block{{
-		Text:  "What was dropped, filled, adjusted or doubted in the input: " + listOf(kinds) + ". A warning bears on the results.",
-		Table: t.trimmed(), Notes: leftOut(len(t.Rows), stored),
-	}}
-	return s
 }
 
 const shownInputs = 50

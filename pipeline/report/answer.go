@@ -110,14 +110,10 @@ func (p *portfolio) riskSentence(quantities []ask) string {
 		if second, ok := p.estimate(ask{first.Method, q.measure, q.level}); ok {
 			text += fmt.Sprintf(" and the %s is %s", name, p.worded(second))
 		} else if second, other, ok := p.best(q.measure, q.level); ok {
-			aside = fmt.Sprintf(" It gives no %s; by %s, which %s, that is %s.", name, second.Method, outcome(other.Passed), p.worded(second))
+			aside = fmt.Sprintf(" It gives no %s; by %s, which %s, that is %s.", name, p.named(second.Method), outcome(other.Passed), p.worded(second))
 		}
 	}
-	method := first.Method
-	if first.Qubits.Valid {
-		method += " (simulated quantum)"
-	}
-	return fmt.Sprintf("%s, by %s, %s.%s", text, method, p.merit(score), aside)
+	return fmt.Sprintf("%s, by %s, %s.%s", text, p.named(first.Method), p.merit(score), aside)
 }
 
 func outcome(passed bool) string {
@@ -155,7 +151,7 @@ func (p *portfolio) rangeSentence(quantities []ask) string {
 	}
 	by := "depending on the method"
 	if methods := distinct(p.risk, func(row results.Risk) string { return row.Method }); len(methods) == 1 {
-		by = "by " + methods[0]
+		by = "by " + p.named(methods[0])
 	}
 	return "The " + strings.Join(parts, ", and the ") + ", " + by + "."
 }
@@ -167,7 +163,7 @@ func (p *portfolio) backtestSentence() string {
 	}
 	s := scores[0]
 	return fmt.Sprintf("At %s, %s, %s, had %s in %s, against %s expected.",
-		levelName(s.Level), s.Method, p.merit(s), counted(s.Exceptions, "exception"), counted(s.Observations, p.period()), fixed(expected(s), 1))
+		levelName(s.Level), p.named(s.Method), p.merit(s), counted(s.Exceptions, "exception"), counted(s.Observations, p.period()), fixed(expected(s), 1))
 }
 
 const mostCards = 4
@@ -198,7 +194,11 @@ func verdictOn(s results.Score) cell {
 func (p *portfolio) riskCard(q ask, rows []results.Risk) card {
 	name := measureName(q.measure, q.level)
 	if row, score, ok := p.best(q.measure, q.level); ok {
-		return p.rangeCard(name, row, row, verdictOn(score))
+		verdict := verdictOn(score)
+		if q.measure == shortfall && score.Passed && len(p.shortfallRejections(score)) > 0 {
+			verdict = cell{Text: "! " + score.Method + " may be too low", Tone: warn}
+		}
+		return p.rangeCard(name, row, row, verdict)
 	}
 	low, high := extremes(rows)
 	if len(rows) == 1 {
@@ -233,14 +233,36 @@ func (p *portfolio) doubts() (blocks []block) {
 			"Treat these figures with caution. The scorecard shows which tests each method failed."))
 	}
 	if zone := s.Zone.Value; zone != zoneNames[0] {
-		blocks = append(blocks, caution(zoneTones[zone], fmt.Sprintf("%s is in Basel's %s zone.", s.Method, zone),
+		blocks = append(blocks, caution(zoneTones[zone], fmt.Sprintf("%s is in Basel's %s zone.", p.named(s.Method), zone),
 			fmt.Sprintf("It had too many exceptions at %s in the last %s.", levelName(s.Level), counted(min(s.Observations, baselDays), p.period()))))
+	}
+	if _, score, ok := p.best(shortfall, p.level); ok && score.Passed || len(p.risk) == 0 && s.Passed {
+		blocks = append(blocks, p.shortfallDoubt(cmp.Or(score, s))...)
 	}
 	if change, ok := find(p.changes, func(c results.Change) bool { return c.Method == s.Method && c.Level == s.Level && c.Exception.Value }); ok {
 		blocks = append(blocks, caution(warn, "The previous run's VaR was exceeded.",
 			fmt.Sprintf("After %s the loss was %s, against a VaR of %s.", longDate(change.PreviousAsOf), p.loss(change.Loss.Value), p.loss(change.PreviousVaR))))
 	}
 	return join(blocks, p.tooFew(s.Observations, s.Level))
+}
+
+// shortfallRejections names the tests that reject a method's ES. Passing speaks only for its VaR.
+func (p *portfolio) shortfallRejections(s results.Score) (names []string) {
+	for _, name := range []string{"es_unconditional", "es_residuals"} {
+		if row := p.test(name, s.Method, s.Level); row.Verdict == rejected {
+			names = append(names, fmt.Sprintf("%s (p-value %s)", testWords[name].Text, pValue(row.PValue.Value)))
+		}
+	}
+	return names
+}
+
+func (p *portfolio) shortfallDoubt(s results.Score) []block {
+	names := p.shortfallRejections(s)
+	if len(names) == 0 {
+		return nil
+	}
+	return []block{caution(warn, "The "+measureName(shortfall, s.Level)+" may be too low.",
+		fmt.Sprintf("The VaR of %s passed, but the losses beyond it were larger than its ES said. Rejected by: %s.", s.Method, listOf(names)))}
 }
 
 func (r *run) untested(tried bool) []block {

@@ -18,10 +18,10 @@ var methodMeanings = map[string]string{
 	"mc":         "Monte Carlo",
 	"is":         "importance sampling",
 	momentBounds: "bounds from moments",
-	"iqae":       "iterative amplitude estimation, simulated",
-	"qae":        "amplitude estimation, simulated",
-	"mlae":       "likelihood amplitude estimation, simulated",
-	"qsp":        "quantum signal processing, simulated",
+	"iqae":       "simulated quantum, iterative",
+	"qae":        "simulated quantum, canonical",
+	"mlae":       "simulated quantum, maximum likelihood",
+	"qsp":        "simulated quantum, signal processing",
 }
 
 // family returns the name in a method's label. That of a validated column is the user's, and means nothing to us.
@@ -33,6 +33,15 @@ func (r *run) family(method string) string {
 	return strings.ToLower(name)
 }
 
+// named writes a method for a sentence, in which a label such as "is" would not read as a name.
+func (r *run) named(method string) string {
+	meaning := methodMeanings[r.family(method)]
+	if meaning == "" || strings.HasPrefix(method, "parametric") || strings.HasPrefix(method, "historical") {
+		return method
+	}
+	return fmt.Sprintf("%s (%s)", method, meaning)
+}
+
 func (r *run) methodCell(method string) cell {
 	return cell{Text: method, Detail: methodMeanings[r.family(method)]}
 }
@@ -41,7 +50,7 @@ func (r *run) interval(row results.Risk) string {
 	if !row.Lower.Valid || !row.Upper.Valid {
 		return missing
 	}
-	return r.loss(row.Lower.Value) + " to " + r.loss(row.Upper.Value)
+	return r.fineLoss(row.Lower.Value) + " to " + r.fineLoss(row.Upper.Value)
 }
 
 func (p *portfolio) estimates() []block {
@@ -65,8 +74,8 @@ func (p *portfolio) estimates() []block {
 	if slices.ContainsFunc(p.risk, func(row results.Risk) bool { return row.Lower.Valid }) {
 		blocks[0].Text = "A range under an estimate is a 95% interval for the method's own sampling error, or the bounds of dmm. It does not cover a wrong model."
 	}
-	if len(p.scores) == 0 && len(t.Rows) > 1 && !p.anyQuantum() {
-		blocks = append(blocks, p.intervalCharts()...)
+	if len(p.scores) == 0 && len(t.Rows) > 1 {
+		blocks = append(blocks, p.intervalCharts(func(results.Risk) bool { return true }, p.loss)...)
 	}
 	return blocks
 }
@@ -100,8 +109,8 @@ func (p *portfolio) estimateNotes() (notes []string) {
 	return notes
 }
 
-// intervalCharts draws the methods' estimates at the answer's level, side by side.
-func (p *portfolio) intervalCharts() []block {
+// intervalCharts draws some methods' estimates at the answer's level, side by side.
+func (p *portfolio) intervalCharts(include func(results.Risk) bool, format func(float64) string) []block {
 	b := block{Legend: []chart.Key{{Name: "classical estimate and interval", Style: chart.Series(0).Solid()}}}
 	if p.anyQuantum() {
 		b.Legend = append(b.Legend, chart.Key{Name: "simulated quantum", Style: chart.Series(1).Solid()})
@@ -109,7 +118,7 @@ func (p *portfolio) intervalCharts() []block {
 	for _, q := range p.quantities() {
 		name := measureName(q.measure, q.level)
 		strips := chart.Strips{Title: name, X: chart.Axis{Label: p.lossAxis(name), Percent: !p.plain}}
-		for _, row := range p.rivals(q) {
+		for _, row := range filter(p.rivals(q), include) {
 			mark := chart.Mark{Style: b.Legend[0].Style, At: row.Value.Value}
 			if row.Qubits.Valid {
 				mark.Style = b.Legend[1].Style
@@ -117,7 +126,7 @@ func (p *portfolio) intervalCharts() []block {
 			if row.Lower.Valid && row.Upper.Valid {
 				mark.Range = []float64{row.Lower.Value, row.Upper.Value}
 			}
-			strips.Rows = append(strips.Rows, chart.Strip{Name: row.Method, Value: p.loss(row.Value.Value), Marks: []chart.Mark{mark}})
+			strips.Rows = append(strips.Rows, chart.Strip{Name: row.Method, Value: format(row.Value.Value), Marks: []chart.Mark{mark}})
 		}
 		if q.level == p.level && len(strips.Rows) > 0 {
 			b.Strips = append(b.Strips, strips)
@@ -133,6 +142,11 @@ func isQuantum(row results.Risk) bool { return row.Qubits.Valid }
 
 func (p *portfolio) anyQuantum() bool { return slices.ContainsFunc(p.risk, isQuantum) }
 
+// comparable picks the quantum estimates and, at the answer's level, the classical ones that do the same job.
+func (p *portfolio) comparable(row results.Risk) bool {
+	return isQuantum(row) || row.Level == p.level && slices.Contains([]string{"parametric", "mc", "is"}, p.family(row.Method))
+}
+
 func (p *portfolio) quantum() []block {
 	if !p.anyQuantum() {
 		return nil
@@ -140,8 +154,8 @@ func (p *portfolio) quantum() []block {
 	t := newTable("quantum", "Method", "Measure", "Estimate", "Interval", "Samples", "Oracle calls", "Qubits", "Depth", "1-qubit gates", "2-qubit gates")
 	t.Columns[1].Words = true
 	for _, q := range p.quantities() {
-		for _, row := range filter(p.rivals(q), func(row results.Risk) bool { return isQuantum(row) || row.Samples.Valid && row.Level == p.level }) {
-			cells := texts(row.Method, measureName(q.measure, q.level), p.loss(row.Value.Value), p.interval(row))
+		for _, row := range filter(p.rivals(q), p.comparable) {
+			cells := texts(row.Method, measureName(q.measure, q.level), p.fineLoss(row.Value.Value), p.interval(row))
 			for _, cost := range []results.Maybe[int64]{row.Samples, row.OracleCalls, row.Qubits, row.Depth, row.Gates1Q, row.Gates2Q} {
 				cells = append(cells, cell{Text: maybe(cost, whole)})
 			}
@@ -152,9 +166,9 @@ func (p *portfolio) quantum() []block {
 		}
 	}
 	return join(
-		[]block{caution("", "Simulated.", "The quantum methods ran on a classical simulator, not on a quantum computer. Their costs count what a device would have to run.")},
-		p.intervalCharts(),
-		[]block{{Title: "What each estimate cost", Text: "An oracle call is the quantum counterpart of one Monte Carlo sample.", Table: t.trimmed()}},
+		[]block{caution("", "Simulated.", "The quantum methods ran on a classical simulator, not on a quantum computer. They are shown beside the classical methods that also work from a distribution.")},
+		p.intervalCharts(p.comparable, p.fineLoss),
+		[]block{{Title: "What each estimate cost", Text: "An oracle call is the quantum counterpart of one Monte Carlo sample. Calls are summed over the whole search; qubits, depth and gates are those of its deepest circuit.", Table: t.trimmed()}},
 	)
 }
 

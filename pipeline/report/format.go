@@ -30,8 +30,8 @@ func (u units) amount(x float64) string {
 	if !u.money {
 		return ""
 	}
-	if math.Abs(x) >= 1000 {
-		return number(x)
+	if math.Abs(x) >= 100 {
+		return fixed(x, 0)
 	}
 	return fixed(x, max(2, decimalsFor(x, 2)))
 }

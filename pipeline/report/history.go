@@ -88,7 +88,7 @@ func (p *portfolio) lossCharts(level float64) []block {
 	for _, t := range p.tracks(level) {
 		plot := chart.Plot{
 			Title: t.Method, Detail: fmt.Sprintf("%s, %s expected · %s", counted(t.Exceptions, "exception"), fixed(expected(t.Score), 1), passedCell(t.Score).Text),
-			X: t.timeAxis(), Y: chart.Axis{Label: p.lossAxis(what), Percent: !p.plain}, Height: 170,
+			X: t.timeAxis(), Y: chart.Axis{Label: p.lossAxis(what), Percent: !p.plain}, Height: 190,
 			Layers: []chart.Layer{
 				{Style: lossStyle, Points: t.points(func(f *results.Forecast) results.Maybe[float64] { return results.Some(f.Loss) })},
 				{Style: forecastStyle, Points: t.points(func(f *results.Forecast) results.Maybe[float64] { return f.VaR })},
@@ -108,7 +108,9 @@ func (p *portfolio) lossCharts(level float64) []block {
 	if len(b.Plots) == 0 {
 		return nil
 	}
-	chart.ShareAxes(b.Plots)
+	if chart.ShareAxes(b.Plots); len(b.Plots)%2 == 1 {
+		b.Plots[0].Height = 260 // it has a row to itself
+	}
 	return []block{b}
 }
 

@@ -16,12 +16,16 @@ func (b *book) sections() []section {
 	if b.count == 0 {
 		return []section{{"answer", "The answer", join([]block{{Lead: "The folder holds no estimates and no backtests."}}, b.alerts(), b.remarks())}}
 	}
-	return []section{
-		{"answer", "The answer", join(b.answer(), b.alerts(), b.remarks(), b.league())},
+	league := section{"portfolios", "The portfolios", join(b.league(), b.details())}
+	sections := []section{
+		{"answer", "The answer", join(b.answer(), b.alerts(), b.remarks())},
 		{"scorecard", "Scorecard", b.passRates()},
 		{"spread", "Risk across the portfolios", b.distributions()},
-		{"portfolios", "Portfolios in detail", b.details()},
 	}
+	if b.count == len(b.listed) { // a list of them all says more than their distributions
+		return slices.Insert(sections, 1, league)
+	}
+	return append(sections, league)
 }
 
 func (b *book) answer() []block {
@@ -30,19 +34,23 @@ func (b *book) answer() []block {
 	var answer block
 	if row, ok := worst.estimate(ref); ok {
 		median := percent(b.spreads.get(ref).percentiles(50)[0])
-		answer.Lead = fmt.Sprintf("By %s, the largest %s%s is that of %s, %s, and the median is %s. ", ref.method, name, b.when(), worst.name, worst.worded(row), median)
+		answer.Lead = fmt.Sprintf("By %s, the largest %s%s is that of %s, %s, and the median is %s. ", b.named(ref.method), name, b.when(), worst.name, worst.worded(row), median)
 		largest := b.rangeCard("Largest "+name, row, row, cell{Text: worst.name})
-		answer.Cards = []card{largest, {Name: "Median " + name, Value: median, Detail: "of " + counted(b.spreads.get(ref).count, "portfolio"), Verdict: cell{Text: "by " + ref.method}}}
+		answer.Cards = []card{largest, {Name: "Median " + name, Value: median, Verdict: cell{Text: "of " + counted(b.spreads.get(ref).count, "portfolio")}}}
 	} else if len(worst.risk) > 0 {
-		answer.Lead = fmt.Sprintf("%s gave no %s for any portfolio. ", ref.method, name)
+		answer.Lead = fmt.Sprintf("%s gave no %s for any portfolio. ", b.named(ref.method), name)
 	}
 	answer.Text = b.definitions(ref.level, worst.quantities())
 	if tested.tested == 0 {
 		return join([]block{answer}, b.untested(len(b.records.keys) > 0))
 	}
-	answer.Lead += fmt.Sprintf("At %s, %s passed the backtest for %s of %s", levelName(ref.level), ref.method, whole(tested.passed), counted(tested.tested, "portfolio"))
+	subject := "it"
+	if answer.Lead == "" {
+		subject = b.named(ref.method)
+	}
+	answer.Lead += fmt.Sprintf("At %s, %s passed the backtest for %s of %s", levelName(ref.level), subject, whole(tested.passed), counted(tested.tested, "portfolio"))
 	if len(b.recordsAt(ref.level)) > 1 {
-		answer.Lead += ", and no method for more"
+		answer.Lead += "; no method did better"
 	}
 	answer.Lead += "."
 	answer.Cards = append(answer.Cards,
@@ -68,7 +76,7 @@ func (b *book) recordsAt(level float64) []ask {
 func (b *book) league() []block {
 	ref := b.reference
 	name, tail := measureName(ref.measure, ref.level), ask{ref.method, shortfall, ref.level}
-	t := newTable("portfolios", "Portfolio", "Value", name, measureName(shortfall, ref.level), "Change, in points", "Across methods", "Exception rate", "Backtest", "Best that passed")
+	t := newTable("portfolios", "Portfolio", "Value", name, measureName(shortfall, ref.level), "Change, in points", "Range over methods", "Exception rate", "Backtest", "Best that passed")
 	for _, p := range b.listed {
 		cells := texts(p.name, b.amount(p.value()), p.estimateCell(ref).Text, missing, missing, missing, missing, missing, missing)
 		if ref != tail {
@@ -180,8 +188,9 @@ func (b *book) distributions() []block {
 }
 
 func (b *book) details() (blocks []block) {
+	blocks = []block{{Title: "In detail"}}
 	if b.count > detailedPortfolios {
-		blocks = []block{{Text: fmt.Sprintf("The first %d of the list above. The stored tables have every portfolio.", detailedPortfolios)}}
+		blocks[0].Text = fmt.Sprintf("The first %d of the list, each by its own best method. The stored tables have every portfolio.", detailedPortfolios)
 	}
 	for _, p := range b.listed[:min(len(b.listed), detailedPortfolios)] {
 		blocks = append(blocks, block{Fold: &fold{Title: p.name, Sections: p.sections(nil, []float64{p.level})}})

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/tailrisk/tailrisk/pipeline/report/internal/chart"
 )
@@ -36,6 +37,9 @@ type section struct {
 	ID, Title string
 	Blocks    []block
 }
+
+// Short names the section in the page's list of contents.
+func (s section) Short() string { return capitalised(s.ID) }
 
 // present leaves out the sections that have nothing to show.
 func present(sections ...section) []section {
@@ -101,9 +105,33 @@ type table struct {
 	Sheet   bool
 }
 
-// Wraps reports whether the rows are too wide for a phone.
-func (t *table) Wraps() bool {
-	return !t.Sheet && (len(t.Columns) > 3 || slices.ContainsFunc(t.Columns[1:], func(c column) bool { return c.Prose }))
+// phoneChars is how many characters fit across a phone.
+const phoneChars = 46
+
+// widths returns the room, in characters, that each column needs.
+func (t *table) widths() []int {
+	widths := make([]int, len(t.Columns))
+	for c, column := range t.Columns {
+		widths[c] = utf8.RuneCountInString(column.Name) * 4 / 5 // headings are smaller
+		for _, row := range t.Rows {
+			widths[c] = max(widths[c], utf8.RuneCountInString(row[c].Text), utf8.RuneCountInString(row[c].Detail)*4/5)
+		}
+	}
+	return widths
+}
+
+// WrapWidth returns the width, in characters, of a cell in a wrapped row, or 0 if the rows fit a phone as they are.
+func (t *table) WrapWidth() (widest int) {
+	total := 0
+	for c, width := range t.widths() {
+		if total += width + 2; c > 0 && !t.Columns[c].Prose {
+			widest = max(widest, width)
+		}
+	}
+	if total <= phoneChars {
+		return 0
+	}
+	return min(max(widest, 8), 18)
 }
 
 // column holds numbers, unless it is Words or, if they are many, Prose.

@@ -73,31 +73,72 @@ func (b *book) rank(ctx context.Context, f *results.Folder) error {
 	if err := results.ScorecardTable.Each(ctx, f, b.addScore); err != nil {
 		return err
 	}
-	top := leaders[*portfolio]{most: listedPortfolios}
-	err := eachPortfolio(ctx, f, results.RiskTable, func(row *results.Risk) string { return row.Portfolio }, func(rows []results.Risk) {
-		if top.offered == 0 {
-			b.reference = b.choose(distinct(rows, askOf))
-		}
-		size := math.Inf(-1)
-		for i := range rows {
-			if b.addRisk(&rows[i]); rows[i].Amount.Valid && askOf(rows[i]) == b.reference {
-				size = rows[i].Amount.Value
-			}
-		}
-		top.offer(size, func() *portfolio { return &portfolio{name: rows[0].Portfolio, risk: slices.Clone(rows)} })
-	})
-	if err == nil && top.offered == 0 && len(b.records.keys) > 0 {
+	r := ranking{book: b, top: leaders[*portfolio]{most: listedPortfolios}}
+	err := scan(ctx, f, results.RiskTable.Name(), r.addEstimates)
+	if err == nil && r.top.offered == 0 && len(b.records.keys) > 0 {
 		b.reference = b.choose(b.records.keys)
-		err = eachPortfolio(ctx, f, results.ScorecardTable, func(row *results.Score) string { return row.Portfolio }, func(rows []results.Score) {
-			score, _ := find(rows, func(s results.Score) bool { return s.Method == b.reference.method && s.Level == b.reference.level })
-			top.offer(score.Rate.Value, func() *portfolio { return &portfolio{name: rows[0].Portfolio} })
+		err = results.ScorecardTable.Each(ctx, f, func(s results.Score) {
+			if s.Method == b.reference.method && s.Level == b.reference.level {
+				r.top.offer(s.Rate.Value, func() *portfolio { return &portfolio{name: s.Portfolio} })
+			}
 		})
 	}
-	b.count, b.listed = top.offered, top.items
+	b.count, b.listed = r.top.offered, r.top.items
 	for _, p := range b.listed {
 		p.run, p.level = b.run, b.reference.level
 	}
 	return err
+}
+
+// brief is the part of a row of the table risk that is read for every portfolio.
+type brief struct {
+	Portfolio string                 `col:"portfolio"`
+	Method    string                 `col:"method"`
+	Measure   string                 `col:"measure"`
+	Level     float64                `col:"level"`
+	Value     results.Maybe[float64] `col:"value"`
+	Amount    results.Maybe[float64] `col:"amount"`
+	Note      string                 `col:"note"`
+	Qubits    results.Maybe[int64]   `col:"qubits"`
+}
+
+var briefTable = results.NewTable[brief](results.RiskTable.Name())
+
+func (row brief) ask() ask { return ask{row.Method, row.Measure, row.Level} }
+
+// ranking finds the riskiest portfolios, and their estimates, in one pass.
+type ranking struct {
+	*book
+	top leaders[*portfolio]
+	// unfinished has the rows so far of the portfolio with which the last batch ended.
+	unfinished portfolio
+}
+
+func (r *ranking) addEstimates(batch results.Batch) error {
+	rows, err := briefTable.Rows(batch)
+	if err != nil || len(rows) == 0 {
+		return err
+	}
+	if r.reference == (ask{}) {
+		r.reference = r.choose(distinct(rows, brief.ask))
+	}
+	start := func(name string) *portfolio {
+		if name == r.unfinished.name {
+			return &portfolio{name: name, risk: slices.Clone(r.unfinished.risk)}
+		}
+		return &portfolio{name: name}
+	}
+	for i := range rows {
+		row, size := &rows[i], math.Inf(-1)
+		if r.addRisk(row); row.Amount.Valid {
+			size = row.Amount.Value
+		}
+		if row.ask() == r.reference {
+			r.top.offer(size, func() *portfolio { return start(row.Portfolio) })
+		}
+	}
+	r.unfinished = *start(rows[len(rows)-1].Portfolio)
+	return hand(batch, results.RiskTable, append([]*portfolio{&r.unfinished}, r.top.items...), func(p *portfolio) *[]results.Risk { return &p.risk })
 }
 
 // choose prefers VaR, then 99% or else the highest level, then the best record, then the first method.
@@ -136,48 +177,39 @@ func (b *book) priced() bool {
 	})
 }
 
-// eachPortfolio calls visit with each portfolio's rows, which a table keeps together. They are valid during the call.
-func eachPortfolio[Row any](ctx context.Context, f *results.Folder, table results.Table[Row], name func(*Row) string, visit func([]Row)) error {
-	var rows []Row
-	err := table.Each(ctx, f, func(row Row) {
-		rows = append(rows, row)
-		if last := len(rows) - 1; name(&rows[last]) != name(&rows[0]) {
-			visit(rows[:last])
-			rows = append(rows[:0], row)
-		}
-	})
-	if err == nil && len(rows) > 0 {
-		visit(rows)
+// scan finds no batches in a table that the folder lacks.
+func scan(ctx context.Context, f *results.Folder, table string, visit func(results.Batch) error) error {
+	if err := f.Scan(ctx, table, visit); !errors.Is(err, results.ErrNoTable) {
+		return err
 	}
-	return err
+	return nil
 }
 
-// collect gives the portfolios their rows of a table, if the folder has it. No other row is copied out of Arrow.
+// collect gives the portfolios their rows of a table.
 func collect[Row any](ctx context.Context, f *results.Folder, table results.Table[Row], wanted []*portfolio, field func(*portfolio) *[]Row) error {
-	err := f.Scan(ctx, table.Name(), func(batch results.Batch) error {
-		column, err := columnOf(batch, "portfolio")
-		names, ok := column.(*array.String)
-		if !ok {
-			return cmp.Or(err, errors.New("the portfolios of table "+batch.Table+" are not named by text"))
-		}
-		for from, to := 0, 0; from < names.Len(); from = to {
-			name := names.Value(from)
-			for to < names.Len() && names.Value(to) == name {
-				to++
-			}
-			if p, ok := find(wanted, func(p *portfolio) bool { return p.name == name }); ok {
-				part := batch.Record.NewSlice(int64(from), int64(to))
-				rows, err := table.Rows(results.Batch{Table: batch.Table, Record: part})
-				if part.Release(); err != nil {
-					return err
-				}
-				*field(p) = append(*field(p), rows...)
-			}
-		}
-		return nil
-	})
-	if errors.Is(err, results.ErrNoTable) {
-		return nil
+	return scan(ctx, f, table.Name(), func(batch results.Batch) error { return hand(batch, table, wanted, field) })
+}
+
+// hand gives the portfolios their rows of a batch. No other row is copied out of Arrow.
+func hand[Row any](batch results.Batch, table results.Table[Row], wanted []*portfolio, field func(*portfolio) *[]Row) error {
+	column, err := columnOf(batch, "portfolio")
+	names, ok := column.(*array.String)
+	if !ok {
+		return cmp.Or(err, errors.New("the portfolios of table "+batch.Table+" are not named by text"))
 	}
-	return err
+	for from, to := 0, 0; from < names.Len(); from = to {
+		name := names.Value(from)
+		for to < names.Len() && names.Value(to) == name {
+			to++
+		}
+		for _, p := range filter(wanted, func(p *portfolio) bool { return p.name == name }) {
+			part := batch.Record.NewSlice(int64(from), int64(to))
+			rows, err := table.Rows(results.Batch{Table: batch.Table, Record: part})
+			if part.Release(); err != nil {
+				return err
+			}
+			*field(p) = append(*field(p), rows...)
+		}
+	}
+	return nil
 }

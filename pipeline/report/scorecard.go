@@ -21,20 +21,22 @@ var testWords = map[string]cell{
 	"conditional_coverage":  {Text: "Conditional coverage", Detail: "The rate is right, and exceptions are independent."},
 	"duration":              {Text: "Duration", Detail: "The time since the last exception says nothing about the next."},
 	"duration_cc":           {Text: "Duration and rate", Detail: "Waits have no memory, and the right mean."},
-	"traffic_light":         {Text: "Traffic light", Detail: "Over the whole backtest, exceptions stay out of Basel's red zone."},
+	"traffic_light":         {Text: "Traffic light", Detail: "The whole backtest is not in Basel's red zone (p above 0.0001)."},
 	"binomial":              {Text: "Binomial", Detail: "The number of exceptions is near the expected one."},
 	"first_failure":         {Text: "First failure", Detail: "The first exception came neither too early nor too late."},
 	"time_between_failures": {Text: "Time between failures", Detail: "No wait for an exception is too short or too long."},
 	"dynamic_quantile":      {Text: "Dynamic quantile", Detail: "Neither recent exceptions nor the VaR itself predict the next."},
-	"es_unconditional":      {Text: "ES, unconditional", Detail: "Losses beyond the VaR add up to no more than the ES says."},
+	"es_unconditional":      {Text: "Unconditional ES", Detail: "Losses beyond the VaR add up to no more than the ES says."},
 	"es_residuals":          {Text: "ES residuals", Detail: "An exception is on average no larger than its ES."},
 }
+
+const rejected = "rejected"
 
 // decidingTests are those that a method must survive to pass.
 var decidingTests = []string{"kupiec", "conditional_coverage", "duration"}
 
 const passRule = "A method passes if none of three tests rejects it at 5%: Kupiec (the right number of exceptions), " +
-	"conditional coverage (and not on consecutive days) and duration (and not in clusters)."
+	"conditional coverage (the right number, and not on consecutive days) and duration (no clusters)."
 
 func (p *portfolio) levels() []float64 {
 	return slices.SortedFunc(slices.Values(distinct(p.scores, func(s results.Score) float64 { return s.Level })), levelOrder)
@@ -65,7 +67,7 @@ func pValueCell(t results.Backtest) cell {
 		return cell{Text: missing}
 	case !t.PValue.Valid:
 		return cell{Text: "n/a"}
-	case t.Verdict == "rejected":
+	case t.Verdict == rejected:
 		return cell{Text: "✗ " + pValue(t.PValue.Value), Tone: bad}
 	}
 	return cell{Text: pValue(t.PValue.Value)}
@@ -113,7 +115,7 @@ func (p *portfolio) testTables() []block {
 		return nil
 	}
 	return join([]block{{Text: "Each test tries to reject the hypothesis under its name. A cell has the p-value, exact or simulated for a backtest of this length, " +
-		"and under it the statistic. ✗ marks a rejection: a p-value of 0.05 or less, or a red traffic light. Even a correct method fails one test in twenty."}}, blocks)
+		"and under it the statistic. ✗ marks a rejection: a p-value of 0.05 or less, or a red traffic light. Even a correct method is rejected by about one test in twenty."}}, blocks)
 }
 
 func (p *portfolio) testTable(level float64) []block {
@@ -125,27 +127,28 @@ func (p *portfolio) testTable(level float64) []block {
 	for _, s := range scores {
 		t.Columns = append(t.Columns, column{Name: s.Method})
 	}
-	var reasons ordered[string, []string]
+	var notes []string
 	for _, name := range distinct(p.tests, func(t results.Backtest) string { return t.Test }) {
 		cells := []cell{cmp.Or(testWords[name], cell{Text: name})}
+		var reasons ordered[string, []string]
 		for _, s := range scores {
 			row := p.test(name, s.Method, level)
 			c := pValueCell(row)
 			if row.Statistic.Valid {
 				c.Detail = fixed(row.Statistic.Value, 3)
 			} else {
-				methods := reasons.at(cells[0].Text + " does not apply to %s: " + reason(row.Note, s.Note) + ".")
+				methods := reasons.at(reason(row.Note, s.Note))
 				*methods = append(*methods, s.Method)
 			}
 			cells = append(cells, c)
 		}
+		for _, why := range reasons.keys {
+			notes = append(notes, fmt.Sprintf("%s is not applicable (n/a) to %s: %s.", cells[0].Text, listOf(reasons.get(why)), why))
+		}
 		t.add(cells...)
 	}
 	blocks := t.split(8)
-	last := &blocks[len(blocks)-1]
-	for _, why := range reasons.keys {
-		last.Notes = append(last.Notes, strings.Replace(why, "%s", listOf(reasons.get(why)), 1))
-	}
+	blocks[len(blocks)-1].Notes = notes
 	return join(p.tooFew(scores[0].Observations, level), blocks)
 }
 

@@ -110,11 +110,15 @@ func (p *portfolio) stressTable() []block {
 	if len(p.stress) == 0 {
 		return nil
 	}
-	t := newTable("stress", "Worst stretch", "From", "To", "Loss")
+	t := newTable("stress", "Stretch", "From", "To", "Loss")
 	for _, s := range p.stress {
 		t.add(texts(counted(s.Days, "day"), s.FirstDate.String(), s.LastDate.String(), p.both(s.Loss, s.Amount))...)
 	}
-	return []block{{Title: "Stress periods", Text: "What today's holdings would have lost in the worst stretches of their history.", Table: t}}
+	text := "What today's holdings would have lost in the worst stretches of their history."
+	if p.settings.ReturnType == data.LogReturns {
+		text += " Log returns overstate a large fall: 40% here is a fall of 33% in price."
+	}
+	return []block{{Title: "Stress periods", Text: text, Table: t}}
 }
 
 func (p *portfolio) worstExceptions() []block {

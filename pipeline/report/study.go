@@ -82,7 +82,7 @@ func sheet(ctx context.Context, f *results.Folder, stored results.TableFile) (bl
 
 func spaced(name string) string { return strings.ReplaceAll(name, "_", " ") }
 
-// capitalised is for the names of tables and columns, which are ASCII.
+// capitalised is for the names of sections, tables and columns, which are ASCII.
 func capitalised(name string) string {
 	first := min(1, len(name))
 	return strings.ToUpper(name[:first]) + name[first:]

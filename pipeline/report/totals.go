@@ -32,8 +32,8 @@ type record struct {
 	rates                        spread
 }
 
-func (t *totals) addRisk(row *results.Risk) {
-	s := t.spreads.at(ask{row.Method, row.Measure, row.Level})
+func (t *totals) addRisk(row *brief) {
+	s := t.spreads.at(row.ask())
 	if row.Qubits.Valid && !slices.Contains(t.quantum, row.Method) {
 		t.quantum = append(t.quantum, row.Method)
 	}
