@@ -72,9 +72,15 @@ func (r *run) source() []fact {
 		return nil
 	}
 	name := r.Inputs[0].Path
+	if len(r.settings.Prices) == 1 {
+		name = strings.TrimRight(r.settings.Prices[0], `/\`)
+	}
 	name = name[strings.LastIndexAny(name, `/\`)+1:]
-	if more := len(r.Inputs) - 1; more > 0 {
-		name += " and " + counted(more, "more file")
+	if len(r.settings.Prices) > 1 {
+		name += " and more"
+	}
+	if len(r.Inputs) > 1 {
+		name += " (" + counted(len(r.Inputs), "file") + " read)"
 	}
 	return []fact{{"Data", name}}
 }
@@ -98,38 +104,30 @@ func ownNote(note string) string {
 
 func (r *run) ownNotes() []string { return slices.DeleteFunc(slices.Clone(r.Notes), isSyntheticNote) }
 
-func (r *run) remarks() []block {
-	if notes := r.ownNotes(); len(notes) > 0 {
-		return []block{{Notes: notes}}
+// remarks are what a reader must see beside the answer, the gravest first.
+func (b *book) remarks() (blocks []block) {
+	breaches, limited := b.stored(results.BreachesTable.Name())
+	if breaches.Rows > 0 {
+		blocks = append(blocks, caution(bad, "✗ A limit is breached", "by "+counted(breaches.Rows, "estimate")+", listed below."))
 	}
-	return nil
-}
-
-// alerts are what a reader must see beside the answer.
-func (b *book) alerts() []block {
-	blocks := b.breachTable()
 	if b.failures > 0 {
-		blocks = append(blocks, caution(bad, counted(b.failures, "estimate")+" failed.", "The first: "+b.firstFailure+"."))
+		blocks = append(blocks, caution(bad, "✗ "+counted(b.failures, "estimate")+" failed.", "The first is "+b.firstFailure+"."))
 	}
-	return join(blocks, b.findings.alert())
+	if blocks = append(blocks, b.findings.alert()...); breaches.Rows > 0 {
+		blocks = append(blocks, b.breachTable(breaches))
+	} else if limited {
+		blocks = append(blocks, caution("", "No estimate breaches a limit.", ""))
+	}
+	return append(blocks, block{Text: b.listed[0].definitions(), Notes: b.ownNotes()})
 }
 
-func (b *book) breachTable() []block {
-	stored, checked := b.stored(results.BreachesTable.Name())
-	if !checked {
-		return nil
-	}
-	if stored.Rows == 0 {
-		return []block{caution("", "✓ No limit is breached.", "")}
-	}
+func (b *book) breachTable(stored results.TableFile) block {
 	t := newTable("breaches", "Portfolio", "Method", "Measure", "Estimate", "Amount", "Limit")
-	t.Columns[1].Words, t.Columns[2].Words, t.Columns[5].Prose = true, true, true
+	t.Columns[1].Prose, t.Columns[2].Words, t.Columns[5].Prose = true, true, true
 	for _, row := range b.breaches.items {
 		t.add(texts(row.Portfolio, row.Method, measureName(row.Measure, row.Level), b.loss(row.Value), b.amount(row.Amount), row.Limit)...)
 	}
-	breached := caution(bad, "✗ Limit breached", "by "+counted(stored.Rows, "estimate")+".")
-	breached.Table, breached.Notes = t.trimmed(), leftOut(len(t.Rows), stored)
-	return []block{breached}
+	return block{Title: "Limits breached", Table: t.trimmed(), Notes: leftOut(len(t.Rows), stored)}
 }
 
 func (r *run) stored(table string) (results.TableFile, bool) {
@@ -145,13 +143,12 @@ func leftOut(shown int, stored results.TableFile) []string {
 
 const shownInputs = 50
 
-func (r *run) repeatSection() (section, error) {
+func (r *run) repeatSection() section {
 	s := section{ID: "repeat", Title: "Repeating this run"}
 	if len(r.Arguments) > 0 {
-		s.Blocks = []block{{Text: "With tailrisk " + r.ProgramVersion + " and the same files, this command gives the same tables.", Code: commandLine(r.Arguments)}}
+		s.Blocks = []block{{Text: "This command repeats the run, given tailrisk " + r.ProgramVersion + " and the same input.", Code: commandLine(r.Arguments)}}
 	}
-	facts, err := settingFacts(r.Settings)
-	details := []block{{Title: "Settings", Facts: facts}}
+	details := []block{{Title: "Settings", Facts: settingFacts(r.allSettings)}}
 	if len(r.Inputs) > 0 {
 		inputs := block{Title: "Input files", Table: &table{Name: "inputs", Columns: []column{{Name: "File"}, {Name: "SHA-256", Prose: true}}}}
 		for _, input := range r.Inputs[:min(len(r.Inputs), shownInputs)] {
@@ -167,7 +164,7 @@ func (r *run) repeatSection() (section, error) {
 		tables.Facts = append(tables.Facts, fact{t.Name, counted(t.Rows, "row")})
 	}
 	s.Blocks = append(s.Blocks, block{Fold: &fold{Title: "Settings, input files and stored tables", Blocks: append(details, tables)}})
-	return s, err
+	return s
 }
 
 var bareWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
@@ -185,17 +182,13 @@ func commandLine(arguments []string) string {
 }
 
 // settingFacts lists the settings that are set.
-func settingFacts(stored json.RawMessage) (facts []fact, err error) {
-	var settings map[string]json.RawMessage
-	if err := json.Unmarshal(stored, &settings); err != nil {
-		return nil, fmt.Errorf("the settings in %s are damaged: %w", results.ManifestFile, err)
-	}
+func settingFacts(settings map[string]json.RawMessage) (facts []fact) {
 	for _, name := range slices.Sorted(maps.Keys(settings)) {
 		if value := settingText(settings[name]); value != "" && value != "false" {
 			facts = append(facts, fact{name, value})
 		}
 	}
-	return facts, nil
+	return facts
 }
 
 func settingText(value json.RawMessage) string {

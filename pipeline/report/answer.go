@@ -69,17 +69,17 @@ func (p *portfolio) answer() []block {
 	default:
 		answer.Lead = p.riskSentence(quantities[:min(2, len(quantities))])
 	}
-	answer.Text = p.definitions(p.level, quantities)
 	return join([]block{answer}, p.doubts())
 }
 
-func (r *run) definitions(level float64, quantities []ask) string {
-	text := fmt.Sprintf("The %s (value at risk) is the loss that is exceeded with a probability of %s.", measureName(valueAtRisk, level), levelName(1-level))
-	if slices.ContainsFunc(quantities, func(q ask) bool { return q.measure == shortfall }) {
-		return text + " The ES (expected shortfall) is the mean loss in that worst " + levelName(1-level) + "."
+func (p *portfolio) definitions() string {
+	tail := levelName(1 - p.level)
+	text := fmt.Sprintf("The %s (value at risk) is the loss that is exceeded with a probability of %s.", measureName(valueAtRisk, p.level), tail)
+	if slices.ContainsFunc(p.risk, func(row results.Risk) bool { return row.Measure == shortfall }) {
+		text += " The ES (expected shortfall) is the mean loss in that worst " + tail + "."
 	}
-	if len(quantities) == 0 {
-		return text + " An exception is a " + r.period() + " on which it was."
+	if len(p.scores) > 0 {
+		text += " An exception is a loss above the VaR that was forecast for it."
 	}
 	return text
 }
@@ -110,7 +110,11 @@ func (p *portfolio) riskSentence(quantities []ask) string {
 		if second, ok := p.estimate(ask{first.Method, q.measure, q.level}); ok {
 			text += fmt.Sprintf(" and the %s is %s", name, p.worded(second))
 		} else if second, other, ok := p.best(q.measure, q.level); ok {
-			aside = fmt.Sprintf(" It gives no %s; by %s, which %s, that is %s.", name, p.named(second.Method), outcome(other.Passed), p.worded(second))
+			aside = fmt.Sprintf(" It gives no %s; by %s, which %s, that is %s", name, p.named(second.Method), outcome(other.Passed), p.worded(second))
+			if own, ok := p.estimate(ask{second.Method, first.Measure, q.level}); ok {
+				aside += fmt.Sprintf(", with a %s of %s", measureName(own.Measure, own.Level), p.worded(own))
+			}
+			aside += "."
 		}
 	}
 	return fmt.Sprintf("%s, by %s, %s.%s", text, p.named(first.Method), p.merit(score), aside)
@@ -131,7 +135,7 @@ func (p *portfolio) merit(score results.Score) string {
 	case len(all) == 1 || all[0].Method != score.Method:
 		return "which " + outcome(score.Passed) + " the backtest"
 	case passed == 0:
-		return fmt.Sprintf("the best of %d methods that all failed the backtest", len(all))
+		return fmt.Sprintf("the best of %d methods, none of which passed the backtest", len(all))
 	case passed == 1:
 		return fmt.Sprintf("the only one of %d methods that passed the backtest", len(all))
 	}
@@ -196,7 +200,7 @@ func (p *portfolio) riskCard(q ask, rows []results.Risk) card {
 	if row, score, ok := p.best(q.measure, q.level); ok {
 		verdict := verdictOn(score)
 		if q.measure == shortfall && score.Passed && len(p.shortfallRejections(score)) > 0 {
-			verdict = cell{Text: "! " + score.Method + " may be too low", Tone: warn}
+			verdict = cell{Text: "by " + score.Method + "; may be too low", Tone: warn}
 		}
 		return p.rangeCard(name, row, row, verdict)
 	}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -36,7 +37,7 @@ func (r *run) family(method string) string {
 // named writes a method for a sentence, in which a label such as "is" would not read as a name.
 func (r *run) named(method string) string {
 	meaning := methodMeanings[r.family(method)]
-	if meaning == "" || strings.HasPrefix(method, "parametric") || strings.HasPrefix(method, "historical") {
+	if meaning == "" || slices.Contains([]string{"parametric", "historical"}, r.family(method)) {
 		return method
 	}
 	return fmt.Sprintf("%s (%s)", method, meaning)
@@ -50,7 +51,11 @@ func (r *run) interval(row results.Risk) string {
 	if !row.Lower.Valid || !row.Upper.Valid {
 		return missing
 	}
-	return r.fineLoss(row.Lower.Value) + " to " + r.fineLoss(row.Upper.Value)
+	format := r.loss
+	if row.Upper.Value-row.Lower.Value < 0.1*math.Abs(row.Value.Value) {
+		format = r.fineLoss
+	}
+	return format(row.Lower.Value) + " to " + format(row.Upper.Value)
 }
 
 func (p *portfolio) estimates() []block {
@@ -191,9 +196,9 @@ func (p *portfolio) changesSinceLastRun() []block {
 
 // points writes a difference of two percentages with its sign.
 func points(difference float64) string {
-	text := strings.TrimSuffix(percent(difference), "%")
-	if difference > 0 {
-		return "+" + text
+	rounded := math.Round(1e4*difference) / 100
+	if rounded > 0 {
+		return "+" + fixed(rounded, 2)
 	}
-	return text
+	return fixed(rounded, 2)
 }

@@ -16,6 +16,9 @@ import (
 	"github.com/tailrisk/tailrisk/pipeline/report/internal/chart"
 )
 
+// levelColumn holds confidence levels in every table.
+const levelColumn = "level"
+
 // figure is a study's chart, with the points of its table.
 type figure struct {
 	results.Figure
@@ -86,7 +89,7 @@ func (f *figure) read(batch results.Batch) error {
 // lineName tells one of several Y columns from the others. The first one's label belongs to the axis.
 func (f *figure) lineName(axis results.Axis) string {
 	if axis == f.Y[0] || axis.Label == "" {
-		return spaced(axis.Column)
+		return strings.TrimSpace(strings.Replace(" "+spaced(axis.Column)+" ", " var ", " VaR ", 1))
 	}
 	return axis.Label
 }
@@ -98,8 +101,15 @@ func namesAt(batch results.Batch, columns []string, row int) (names []string, er
 		if err != nil {
 			return nil, err
 		}
+		x, numeric := numberAt(values, row)
 		switch text := textAt(values, row); {
 		case values.IsNull(row) || text == "":
+		case name == levelColumn && numeric:
+			names = append(names, levelName(x))
+		case name == "measure":
+			names = append(names, cmp.Or(measureNames[text], text))
+		case values.DataType().ID() == arrow.BOOL:
+			names = append(names, spaced(name)+": "+text)
 		case values.DataType().ID() == arrow.STRING:
 			names = append(names, text)
 		default:
@@ -144,15 +154,18 @@ func (f *figure) style(series int) chart.Style {
 }
 
 func axisOf(a results.Axis) chart.Axis {
-	axis := chart.Axis{Label: cmp.Or(a.Label, capitalised(spaced(a.Column)))}
+	axis := chart.Axis{Label: capitalised(cmp.Or(a.Label, spaced(a.Column))), Percent: a.Column == levelColumn && !a.Log}
 	if a.Log {
-		axis.Scale, axis.Label = chart.Log, axis.Label+" (log scale)"
+		axis.Scale, axis.Label = chart.Log, axis.Label+", log scale"
 	}
 	return axis
 }
 
 func (f *figure) plot(panel string) chart.Plot {
-	plot := chart.Plot{Title: panel, X: axisOf(f.X), Y: axisOf(f.Y[0]), Height: 260}
+	plot := chart.Plot{Title: panel, X: axisOf(f.X), Y: axisOf(f.Y[0]), Height: 230}
+	if len(f.panels.keys) == 1 {
+		plot.Height = 320
+	}
 	if plot.X.Whole = f.xType == arrow.INT64; f.xType == arrow.DATE32 {
 		plot.X.Scale = chart.Dates
 	}

@@ -22,7 +22,7 @@ var (
 	countStyle     = chart.Style{Shape: chart.Line, Class: "count"}
 )
 
-// track is one method's forecasts at one level, oldest first.
+// track is one method's forecasts at one level, oldest first. The table keeps them together.
 type track struct {
 	results.Score
 	rows []results.Forecast
@@ -31,8 +31,13 @@ type track struct {
 // tracks are in the order of the standings.
 func (p *portfolio) tracks(level float64) (tracks []track) {
 	for _, s := range p.standings(level) {
-		if rows := filter(p.forecasts, func(f results.Forecast) bool { return f.Level == level && f.Method == s.Method }); len(rows) > 0 {
-			tracks = append(tracks, track{s, rows})
+		belongs := func(f results.Forecast) bool { return f.Level == level && f.Method == s.Method }
+		if from := slices.IndexFunc(p.forecasts, belongs); from >= 0 {
+			to := from
+			for to < len(p.forecasts) && belongs(p.forecasts[to]) {
+				to++
+			}
+			tracks = append(tracks, track{s, p.forecasts[from:to]})
 		}
 	}
 	return tracks

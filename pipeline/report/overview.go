@@ -13,12 +13,9 @@ const fewPortfolios = 5
 
 // sections describe many portfolios.
 func (b *book) sections() []section {
-	if b.count == 0 {
-		return []section{{"answer", "The answer", join([]block{{Lead: "The folder holds no estimates and no backtests."}}, b.alerts(), b.remarks())}}
-	}
 	league := section{"portfolios", "The portfolios", join(b.league(), b.details())}
 	sections := []section{
-		{"answer", "The answer", join(b.answer(), b.alerts(), b.remarks())},
+		{"answer", "The answer", join(b.answer(), b.remarks())},
 		{"scorecard", "Scorecard", b.passRates()},
 		{"spread", "Risk across the portfolios", b.distributions()},
 	}
@@ -34,13 +31,12 @@ func (b *book) answer() []block {
 	var answer block
 	if row, ok := worst.estimate(ref); ok {
 		median := percent(b.spreads.get(ref).percentiles(50)[0])
-		answer.Lead = fmt.Sprintf("By %s, the largest %s%s is that of %s, %s, and the median is %s. ", b.named(ref.method), name, b.when(), worst.name, worst.worded(row), median)
+		answer.Lead = fmt.Sprintf("By %s, the largest %s%s is that of %s, %s, and the median is %s of value. ", b.named(ref.method), name, b.when(), worst.name, worst.worded(row), median)
 		largest := b.rangeCard("Largest "+name, row, row, cell{Text: worst.name})
 		answer.Cards = []card{largest, {Name: "Median " + name, Value: median, Verdict: cell{Text: "of " + counted(b.spreads.get(ref).count, "portfolio")}}}
 	} else if len(worst.risk) > 0 {
 		answer.Lead = fmt.Sprintf("%s gave no %s for any portfolio. ", b.named(ref.method), name)
 	}
-	answer.Text = b.definitions(ref.level, worst.quantities())
 	if tested.tested == 0 {
 		return join([]block{answer}, b.untested(len(b.records.keys) > 0))
 	}
@@ -59,6 +55,8 @@ func (b *book) answer() []block {
 	blocks := []block{answer}
 	if tested.passed == 0 {
 		blocks = append(blocks, caution(bad, "✗ No method passed the backtest at "+levelName(ref.level)+" for any portfolio.", "Treat these figures with caution."))
+	} else if _, ok := worst.estimate(ref); ok && slices.ContainsFunc(worst.standings(ref.level), func(s results.Score) bool { return s.Method == ref.method && !s.Passed }) {
+		blocks = append(blocks, caution(bad, "✗ The method failed the backtest for "+worst.name+".", "Treat the largest figure with caution."))
 	}
 	return join(blocks, b.tooFew(b.longest, ref.level))
 }
@@ -77,6 +75,7 @@ func (b *book) league() []block {
 	ref := b.reference
 	name, tail := measureName(ref.measure, ref.level), ask{ref.method, shortfall, ref.level}
 	t := newTable("portfolios", "Portfolio", "Value", name, measureName(shortfall, ref.level), "Change, in points", "Range over methods", "Exception rate", "Backtest", "Best that passed")
+	t.Columns[8].Prose = true
 	for _, p := range b.listed {
 		cells := texts(p.name, b.amount(p.value()), p.estimateCell(ref).Text, missing, missing, missing, missing, missing, missing)
 		if ref != tail {

@@ -54,6 +54,9 @@ func (r *run) readBook(ctx context.Context, f *results.Folder) (*book, error) {
 	if err := b.rank(ctx, f); err != nil {
 		return nil, err
 	}
+	if b.count == 0 {
+		return nil, errors.New("the folder has neither estimates nor backtests")
+	}
 	detailed := b.listed[:min(len(b.listed), detailedPortfolios)]
 	return b, cmp.Or(
 		collect(ctx, f, results.PortfoliosTable, b.listed, func(p *portfolio) *[]results.Holding { return &p.holdings }),

@@ -3,6 +3,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -26,13 +27,15 @@ func Draw(ctx context.Context, folder *results.Folder) ([]byte, error) {
 // run is what holds for every part of a page.
 type run struct {
 	results.Manifest
-	settings settings
-	findings findings
+	settings    settings
+	allSettings map[string]json.RawMessage
+	findings    findings
 	units
 }
 
 // settings are those that the page puts into words.
 type settings struct {
+	Prices          []string
 	Window, Horizon int
 	Value           float64
 	ReturnType      data.ReturnType `json:"return-type"`
@@ -40,6 +43,9 @@ type settings struct {
 }
 
 func (r *run) page(ctx context.Context, folder *results.Folder) (p page, err error) {
+	if err := cmp.Or(json.Unmarshal(r.Settings, &r.settings), json.Unmarshal(r.Settings, &r.allSettings)); err != nil {
+		return p, fmt.Errorf("the settings in %s are damaged: %w", results.ManifestFile, err)
+	}
 	if err := results.QualityTable.Each(ctx, folder, r.findings.add); err != nil {
 		return p, err
 	}
@@ -51,10 +57,9 @@ func (r *run) page(ctx context.Context, folder *results.Folder) (p page, err err
 	if err != nil {
 		return p, err
 	}
-	repeat, err := r.repeatSection()
 	p.Synthetic, p.Version = r.syntheticWarning(), r.ProgramVersion
-	p.Sections = present(append(p.Sections, r.findingsSection(), repeat)...)
-	return p, err
+	p.Sections = present(append(p.Sections, r.findingsSection(), r.repeatSection())...)
+	return p, nil
 }
 
 var pageKinds = map[string]string{
@@ -63,9 +68,6 @@ var pageKinds = map[string]string{
 }
 
 func (r *run) riskPage(ctx context.Context, folder *results.Folder) (page, error) {
-	if err := json.Unmarshal(r.Settings, &r.settings); err != nil {
-		return page{}, fmt.Errorf("the settings in %s are damaged: %w", results.ManifestFile, err)
-	}
 	b, err := r.readBook(ctx, folder)
 	if err != nil {
 		return page{}, err
@@ -77,14 +79,14 @@ func (r *run) riskPage(ctx context.Context, folder *results.Folder) (page, error
 		return p, nil
 	}
 	only := b.listed[0]
-	p.Title, p.Sections = only.name, only.sections(append(b.alerts(), r.remarks()...), b.levels())
+	p.Title, p.Sections = only.name, only.sections(b.remarks(), b.levels())
 	return p, nil
 }
 
-// sections tells one portfolio's story. The alerts follow its answer, and each of the levels gets charts.
-func (p *portfolio) sections(alerts []block, levels []float64) []section {
+// sections tells one portfolio's story. The remarks follow its answer, and each of the levels gets charts.
+func (p *portfolio) sections(remarks []block, levels []float64) []section {
 	return present(
-		section{"answer", "The answer", join(p.answer(), alerts, p.estimates(), p.changesSinceLastRun())},
+		section{"answer", "The answer", join(p.answer(), remarks, p.estimates(), p.changesSinceLastRun())},
 		section{"scorecard", "Scorecard", p.scorecard()},
 		section{"losses", "Losses against the VaR", byLevel(levels, p.lossCharts)},
 		section{"clustering", "Clustering", byLevel(levels, p.clustering)},

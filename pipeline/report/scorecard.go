@@ -97,7 +97,7 @@ func (p *portfolio) scorecard() (blocks []block) {
 		title := fmt.Sprintf("%s over %s", measureName(valueAtRisk, level), counted(longest, p.period()))
 		blocks = append(blocks, block{Title: title, Table: t.trimmed(), Notes: notes})
 	}
-	return append(blocks, block{Text: fmt.Sprintf("An exception is a loss above the VaR that was forecast for it. %s ✗ marks a rejection. "+
+	return append(blocks, block{Text: fmt.Sprintf("%s Their p-values are shown, and ✗ marks a rejection. "+
 		"Rank 1 has the lowest quantile loss, which charges for exceptions and for needless caution. The Basel zone counts the last %d %ss at most.", passRule, baselDays, p.period())})
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
@@ -13,8 +14,8 @@ import (
 	"github.com/tailrisk/tailrisk/data/results"
 )
 
-// A study's table shows its first rows, and is folded away if it is long.
-const shownRows, openRows = 500, 60
+// A study's summary shows its first rows. Its other tables are folded away, or left out if they are longer than that.
+const summaryTable, shownRows, openRows = "summary", 500, 100
 
 // runTables have a row or more for every portfolio, or a section of their own.
 var runTables = []string{
@@ -23,7 +24,7 @@ var runTables = []string{
 }
 
 func (r *run) studyPage(ctx context.Context, f *results.Folder, name string) (page, error) {
-	p := page{Kind: "Study", Title: name, Facts: r.source()}
+	p := page{Kind: "Study", Title: capitalised(name), Facts: r.source()}
 	if r.AsOf != nil {
 		p.Facts = slices.Insert(p.Facts, 0, fact{"As of", longDate(*r.AsOf)})
 	}
@@ -38,8 +39,13 @@ func (r *run) studyPage(ctx context.Context, f *results.Folder, name string) (pa
 		}
 		charts = append(charts, drawn)
 	}
-	stored := filter(r.Tables, func(t results.TableFile) bool { return !slices.Contains(runTables, t.Name) })
-	slices.SortStableFunc(stored, func(a, b results.TableFile) int { return trueFirst(a.Name == "summary", b.Name == "summary") })
+	if len(charts) > 0 {
+		charts = append(charts, block{Text: "Unless its axis says otherwise, a loss or an error is in the units of what is studied. For returns that is a fraction of value: 0.01 is 1%."})
+	}
+	stored := filter(r.Tables, func(t results.TableFile) bool {
+		return t.Name == summaryTable || t.Rows <= shownRows && !slices.Contains(runTables, t.Name)
+	})
+	slices.SortStableFunc(stored, func(a, b results.TableFile) int { return trueFirst(a.Name == summaryTable, b.Name == summaryTable) })
 	for _, table := range stored {
 		shown, err := sheet(ctx, f, table)
 		if err != nil {
@@ -73,7 +79,7 @@ func sheet(ctx context.Context, f *results.Folder, stored results.TableFile) (bl
 		return block{Title: title, Text: "The table is empty."}, err
 	}
 	b := block{Table: t.trimmed(), Notes: leftOut(len(t.Rows), stored)}
-	if len(t.Rows) > openRows {
+	if len(t.Rows) > openRows || stored.Name != summaryTable {
 		return block{Fold: &fold{Title: title + ", " + counted(stored.Rows, "row"), Blocks: []block{b}}}, nil
 	}
 	b.Title = title
@@ -82,10 +88,12 @@ func sheet(ctx context.Context, f *results.Folder, stored results.TableFile) (bl
 
 func spaced(name string) string { return strings.ReplaceAll(name, "_", " ") }
 
-// capitalised is for the names of sections, tables and columns, which are ASCII.
+// capitalised leaves a symbol such as ε alone.
 func capitalised(name string) string {
-	first := min(1, len(name))
-	return strings.ToUpper(name[:first]) + name[first:]
+	if name == "" || name[0] >= utf8.RuneSelf {
+		return name
+	}
+	return strings.ToUpper(name[:1]) + name[1:]
 }
 
 func columnOf(batch results.Batch, name string) (arrow.Array, error) {

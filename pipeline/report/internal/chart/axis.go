@@ -129,12 +129,12 @@ func roundStep(x float64) float64 {
 func tickLabel(x, step, largest float64) string {
 	decimals := func(step float64) int { return max(0, -int(math.Floor(math.Log10(step)+1e-9))) }
 	text := strconv.FormatFloat(x, 'f', decimals(step), 64)
-	switch thousands := int(math.Log10(largest)) / 3; {
+	switch thousands := int(math.Log10(max(largest, step))+1e-9) / 3; {
 	case x == 0:
 		return "0"
-	case largest < 1e-4 || largest >= 1e15:
+	case largest < 1e-4 || thousands > 4:
 		text = strings.Replace(strconv.FormatFloat(x, 'g', 12, 64), "e-0", "e-", 1)
-	case largest >= 1e4:
+	case largest >= 1e4 || step >= 1e3:
 		unit := math.Pow10(3 * thousands)
 		text = strconv.FormatFloat(x/unit, 'f', decimals(step/unit), 64) + []string{"k", "M", "bn", "tn"}[thousands-1]
 	}
@@ -155,8 +155,8 @@ func logTicks(low, high float64, most int) (ticks []tick) {
 					continue
 				}
 				label := tickLabel(x, x, x)
-				if len(digits) == 1 && (low < 1e-4 || high > 1e12) {
-					label = "10" + superscripts.Replace(strconv.Itoa(power))
+				if low < 1e-4 || high > 1e12 {
+					label = strings.TrimPrefix(tickLabel(digit, 1, 1)+"×10", "1×") + superscripts.Replace(strconv.Itoa(power))
 				}
 				ticks = append(ticks, tick{x, label})
 			}

@@ -37,10 +37,10 @@ type Style struct {
 	Class, Marker string
 }
 
-var markers = []string{"circle", "square", "triangle", "diamond", "wedge", "cross"}
+var markers = []string{"circle", "square", "triangle", "diamond", "wedge", "cross", "saltire"}
 
-// seriesClasses is coprime to the number of markers, so that no two of the first 42 series look alike.
-const seriesClasses = 7
+// seriesClasses is coprime to the number of markers, so that no two of the first 63 series look alike.
+const seriesClasses = 9
 
 // Series returns the style of line i, which its marker and dashes tell apart as well as its colour.
 func Series(i int) Style {

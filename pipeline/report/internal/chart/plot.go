@@ -85,7 +85,7 @@ const (
 	side = 2000
 	// columns is how many stretches of a long line keep their own highest and lowest point.
 	columns = 1000
-	// mostMarkers is about how many markers a line can bear.
+	// mostMarkers is the most points that each get a marker. A denser line gets a few.
 	mostMarkers = 30
 	// labelHeight is the room, in pixels, that a label on the left needs.
 	labelHeight = 24
@@ -104,20 +104,33 @@ func (p Plot) Layout() (l PlotLayout) {
 		l.Up = append(l.Up, Label{At: share(1 - y.at(t.value)), Text: t.label, Zero: t.value == 0})
 		l.Gutter = max(l.Gutter, len([]rune(t.label))+2)
 	}
-	top := 0.0
-	for _, zone := range slices.Backward(p.Zones) {
-		if bottom := 1 - y.at(zone.From); bottom > top {
-			l.Stripes, top = append(l.Stripes, Stripe{zone.Name, share((top + bottom) / 2), extent(top, bottom)}), bottom
-		}
-	}
+	l.Stripes = p.stripes(y)
 	for _, layer := range p.Layers {
 		points := place(layer.Points, x, y)
 		l.Paths = append(l.Paths, Path{layer.Style, pathData(layer.Shape, points, place(layer.Floor, x, y))})
-		for i := 0; layer.Marker != "" && i < len(points); i += 1 + len(points)/mostMarkers {
+		stride := 1
+		if len(points) > mostMarkers {
+			stride = len(points) / 8
+		}
+		for i := 0; layer.Marker != "" && i < len(points); i += stride {
 			l.Markers = append(l.Markers, Marker{layer.Style, share(points[i].X), share(points[i].Y)})
 		}
 	}
 	return l
+}
+
+// stripes goes up through the zones, and lifts a name that would touch the one below.
+func (p Plot) stripes(y ruler) (stripes []Stripe) {
+	name := math.Inf(1)
+	for i, zone := range p.Zones {
+		top, bottom := 0.0, 1-y.at(zone.From)
+		if i+1 < len(p.Zones) {
+			top = 1 - y.at(p.Zones[i+1].From)
+		}
+		name = min((top+bottom)/2, name-0.6*labelHeight/float64(p.Height))
+		stripes = append(stripes, Stripe{zone.Name, share(name), extent(top, bottom)})
+	}
+	return stripes
 }
 
 // place returns the points as fractions of the box, from its top left corner.
