@@ -104,11 +104,11 @@ func ownNote(note string) string {
 
 func (r *run) ownNotes() []string { return slices.DeleteFunc(slices.Clone(r.Notes), isSyntheticNote) }
 
-// remarks are what a reader must see beside the answer, the gravest first.
-func (b *book) remarks() (blocks []block) {
+// annotated adds to an answer what a reader must see beside it. A breach comes right after its first block.
+func (b *book) annotated(blocks []block) []block {
 	breaches, limited := b.stored(results.BreachesTable.Name())
 	if breaches.Rows > 0 {
-		blocks = append(blocks, caution(bad, "✗ A limit is breached", "by "+counted(breaches.Rows, "estimate")+", listed below."))
+		blocks = slices.Insert(blocks, 1, caution(bad, "✗ A limit is breached", "by "+counted(breaches.Rows, "estimate")+", listed below."))
 	}
 	if b.failures > 0 {
 		blocks = append(blocks, caution(bad, "✗ "+counted(b.failures, "estimate")+" failed.", "The first is "+b.firstFailure+"."))

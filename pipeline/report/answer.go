@@ -53,6 +53,16 @@ func (p *portfolio) rivals(q ask) []results.Risk {
 	})
 }
 
+// candidates are the estimates that answer for a quantity when no backtest chooses among them:
+// all of them, unless one is the exact value of a stated distribution.
+func (p *portfolio) candidates(q ask) []results.Risk {
+	rows := p.rivals(q)
+	if exact, ok := find(rows, func(row results.Risk) bool { return p.family(row.Method) == parametric }); ok && p.Command == "estimate" {
+		return []results.Risk{exact}
+	}
+	return rows
+}
+
 func extremes(rows []results.Risk) (low, high results.Risk) {
 	byValue := func(a, b results.Risk) int { return cmp.Compare(a.Value.Value, b.Value.Value) }
 	return slices.MinFunc(rows, byValue), slices.MaxFunc(rows, byValue)
@@ -144,9 +154,11 @@ func (p *portfolio) merit(score results.Score) string {
 
 func (p *portfolio) rangeSentence(quantities []ask) string {
 	var parts []string
+	var rows []results.Risk
 	when := p.when()
 	for _, q := range quantities {
-		low, high := extremes(p.rivals(q))
+		rows = append(rows, p.candidates(q)...)
+		low, high := extremes(p.candidates(q))
 		size := p.worded(low)
 		if p.worded(high) != size {
 			size = "between " + size + " and " + p.worded(high)
@@ -154,7 +166,7 @@ func (p *portfolio) rangeSentence(quantities []ask) string {
 		parts, when = append(parts, measureName(q.measure, q.level)+when+" is "+size), ""
 	}
 	by := "depending on the method"
-	if methods := distinct(p.risk, func(row results.Risk) string { return row.Method }); len(methods) == 1 {
+	if methods := distinct(rows, func(row results.Risk) string { return row.Method }); len(methods) == 1 {
 		by = "by " + p.named(methods[0])
 	}
 	return "The " + strings.Join(parts, ", and the ") + ", " + by + "."
@@ -166,15 +178,19 @@ func (p *portfolio) backtestSentence() string {
 		return "There was no " + p.period() + " to score."
 	}
 	s := scores[0]
-	return fmt.Sprintf("At %s, %s, %s, had %s in %s, against %s expected.",
-		levelName(s.Level), p.named(s.Method), p.merit(s), counted(s.Exceptions, "exception"), counted(s.Observations, p.period()), fixed(expected(s), 1))
+	text := fmt.Sprintf("The %s of %s had %s in %s, against %s expected", measureName(valueAtRisk, s.Level), p.named(s.Method),
+		counted(s.Exceptions, "exception"), counted(s.Observations, p.period()), fixed(expected(s), 1))
+	if len(scores) == 1 {
+		return text + ", and " + outcome(s.Passed) + " the backtest."
+	}
+	return text + ". It is " + p.merit(s) + "."
 }
 
 const mostCards = 4
 
 func (p *portfolio) cards() (cards []card) {
 	for _, q := range p.quantities() {
-		if rows := p.rivals(q); len(rows) > 0 {
+		if rows := p.candidates(q); len(rows) > 0 {
 			cards = append(cards, p.riskCard(q, rows))
 		}
 	}

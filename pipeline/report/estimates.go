@@ -10,10 +10,10 @@ import (
 	"github.com/tailrisk/tailrisk/pipeline/report/internal/chart"
 )
 
-const momentBounds = "dmm"
+const parametric, momentBounds = "parametric", "dmm"
 
 var methodMeanings = map[string]string{
-	"parametric": "formula for a distribution",
+	parametric:   "formula for a distribution",
 	"historical": "historical simulation",
 	"fhs":        "filtered historical simulation",
 	"mc":         "Monte Carlo",
@@ -37,7 +37,7 @@ func (r *run) family(method string) string {
 // named writes a method for a sentence, in which a label such as "is" would not read as a name.
 func (r *run) named(method string) string {
 	meaning := methodMeanings[r.family(method)]
-	if meaning == "" || slices.Contains([]string{"parametric", "historical"}, r.family(method)) {
+	if meaning == "" || slices.Contains([]string{parametric, "historical"}, r.family(method)) {
 		return method
 	}
 	return fmt.Sprintf("%s (%s)", method, meaning)
@@ -79,7 +79,8 @@ func (p *portfolio) estimates() []block {
 	if slices.ContainsFunc(p.risk, func(row results.Risk) bool { return row.Lower.Valid }) {
 		blocks[0].Text = "A range under an estimate is a 95% interval for the method's own sampling error, or the bounds of dmm. It does not cover a wrong model."
 	}
-	if len(p.scores) == 0 && len(t.Rows) > 1 {
+	drawnBelow := p.Command == "estimate" && p.anyQuantum()
+	if len(p.scores) == 0 && len(t.Rows) > 1 && !drawnBelow {
 		blocks = append(blocks, p.intervalCharts(func(results.Risk) bool { return true }, p.loss)...)
 	}
 	return blocks
@@ -149,7 +150,7 @@ func (p *portfolio) anyQuantum() bool { return slices.ContainsFunc(p.risk, isQua
 
 // comparable picks the quantum estimates and, at the answer's level, the classical ones that do the same job.
 func (p *portfolio) comparable(row results.Risk) bool {
-	return isQuantum(row) || row.Level == p.level && slices.Contains([]string{"parametric", "mc", "is"}, p.family(row.Method))
+	return isQuantum(row) || row.Level == p.level && slices.Contains([]string{parametric, "mc", "is"}, p.family(row.Method))
 }
 
 func (p *portfolio) quantum() []block {

@@ -15,7 +15,7 @@ const fewPortfolios = 5
 func (b *book) sections() []section {
 	league := section{"portfolios", "The portfolios", join(b.league(), b.details())}
 	sections := []section{
-		{"answer", "The answer", join(b.answer(), b.remarks())},
+		{"answer", "The answer", b.annotated(b.answer())},
 		{"scorecard", "Scorecard", b.passRates()},
 		{"spread", "Risk across the portfolios", b.distributions()},
 	}
@@ -189,10 +189,10 @@ func (b *book) distributions() []block {
 func (b *book) details() (blocks []block) {
 	blocks = []block{{Title: "In detail"}}
 	if b.count > detailedPortfolios {
-		blocks[0].Text = fmt.Sprintf("The first %d of the list, each by its own best method. The stored tables have every portfolio.", detailedPortfolios)
+		blocks[0].Text = fmt.Sprintf("The first %d of the list. The stored tables have every portfolio.", detailedPortfolios)
 	}
 	for _, p := range b.listed[:min(len(b.listed), detailedPortfolios)] {
-		blocks = append(blocks, block{Fold: &fold{Title: p.name, Sections: p.sections(nil, []float64{p.level})}})
+		blocks = append(blocks, block{Fold: &fold{Title: p.name, Sections: p.sections(p.answer(), []float64{p.level})}})
 	}
 	return blocks
 }

@@ -79,14 +79,14 @@ func (r *run) riskPage(ctx context.Context, folder *results.Folder) (page, error
 		return p, nil
 	}
 	only := b.listed[0]
-	p.Title, p.Sections = only.name, only.sections(b.remarks(), b.levels())
+	p.Title, p.Sections = only.name, only.sections(b.annotated(only.answer()), b.levels())
 	return p, nil
 }
 
-// sections tells one portfolio's story. The remarks follow its answer, and each of the levels gets charts.
-func (p *portfolio) sections(remarks []block, levels []float64) []section {
+// sections tells one portfolio's story. Each of the levels gets charts.
+func (p *portfolio) sections(answer []block, levels []float64) []section {
 	return present(
-		section{"answer", "The answer", join(p.answer(), remarks, p.estimates(), p.changesSinceLastRun())},
+		section{"answer", "The answer", join(answer, p.estimates(), p.changesSinceLastRun())},
 		section{"scorecard", "Scorecard", p.scorecard()},
 		section{"losses", "Losses against the VaR", byLevel(levels, p.lossCharts)},
 		section{"clustering", "Clustering", byLevel(levels, p.clustering)},

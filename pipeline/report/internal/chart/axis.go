@@ -201,15 +201,15 @@ type Label struct {
 // narrowChars is how many characters fit across a chart on a phone.
 const narrowChars = 36
 
-// across returns the labels of a horizontal axis.
-func (r ruler) across() (labels []Label) {
+// across returns the labels of a horizontal axis, for which a wide chart has room for that many characters.
+func (r ruler) across(wideChars float64) (labels []Label) {
 	ticks := r.ticks(8)
-	if r.crowded(ticks, 1.6*narrowChars) {
+	if r.crowded(ticks, wideChars) {
 		ticks = r.ticks(4)
 	}
 	crowded := r.crowded(ticks, narrowChars)
 	for i, t := range ticks {
-		labels = append(labels, Label{At: share(r.at(t.value)), Text: t.label, Spare: crowded && i%2 == 1, Zero: t.value == 0 && r.Scale == Linear})
+		labels = append(labels, Label{At: share(r.at(t.value)), Text: t.label, Spare: crowded && i%2 == 1, Zero: t.value == 0 && r.Scale == Linear && !r.Whole})
 	}
 	return labels
 }

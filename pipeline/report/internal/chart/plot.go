@@ -99,7 +99,7 @@ func (p Plot) Layout() (l PlotLayout) {
 		margin = 0.005
 	}
 	x, y := xAxis.ruler(margin), yAxis.ruler(0.05)
-	l.Across = x.across()
+	l.Across = x.across(1.6 * narrowChars)
 	for _, t := range y.ticks(min(8, p.Height/labelHeight)) {
 		l.Up = append(l.Up, Label{At: share(1 - y.at(t.value)), Text: t.label, Zero: t.value == 0})
 		l.Gutter = max(l.Gutter, len([]rune(t.label))+2)

@@ -57,7 +57,7 @@ func (s Strips) Layout() (l StripsLayout) {
 		margin = 0.005
 	}
 	x := axis.ruler(margin)
-	l.Across = x.across()
+	l.Across = x.across(narrowChars) // the names take the rest
 	for _, guide := range s.Guides {
 		l.Guides = append(l.Guides, share(x.at(guide)))
 	}

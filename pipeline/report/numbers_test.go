@@ -1,0 +1,269 @@
+package report_test
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/tailrisk/tailrisk/data/results"
+)
+
+// stored is a folder's tables, read whole, to compare with what a page shows.
+type stored struct {
+	*testing.T
+	folder    *results.Folder
+	risk      []results.Risk
+	scores    []results.Score
+	tests     []results.Backtest
+	holdings  []results.Holding
+	forecasts []results.Forecast
+}
+
+// checkNumbers compares the numbers in a page's tables and charts with those in the folder.
+func checkNumbers(t *testing.T, folder *results.Folder, page element) {
+	s := stored{
+		t, folder, read(t, results.RiskTable, folder), read(t, results.ScorecardTable, folder),
+		read(t, results.BacktestsTable, folder), read(t, results.PortfoliosTable, folder), read(t, results.ForecastsTable, folder),
+	}
+	switch books := page.all("section", "id", "portfolios"); {
+	case strings.HasPrefix(folder.Manifest.Command, "study "):
+		s.summary(page)
+	case len(books) > 0:
+		s.overview(page)
+		for _, detail := range books[0].all("details") {
+			s.portfolio(detail, detail.all("summary")[0].text())
+		}
+	default:
+		s.portfolio(page, page.all("h1")[0].text())
+	}
+	for i, row := range page.rows("breaches") {
+		breaches := read(t, results.BreachesTable, folder)
+		slices.SortStableFunc(breaches, func(a, b results.Breach) int { return cmp.Compare(b.Amount, a.Amount) })
+		expect(t, row, "Estimate", breaches[i].Value)
+		expect(t, row, "Amount", breaches[i].Amount)
+	}
+}
+
+func level(x float64) string { return fmt.Sprintf("%.6g%%", 100*x) }
+
+func quantity(measure string, at float64) string {
+	return level(at) + " " + map[string]string{"var": "VaR", "es": "ES", "expectile": "expectile", "rvar": "range VaR"}[measure]
+}
+
+func where[Row any](rows []Row, keep func(Row) bool) (kept []Row) {
+	for _, row := range rows {
+		if keep(row) {
+			kept = append(kept, row)
+		}
+	}
+	return kept
+}
+
+// one returns the only row that matches.
+func one[Row any](t *testing.T, rows []Row, matches func(Row) bool) Row {
+	t.Helper()
+	found := where(rows, matches)
+	if len(found) != 1 {
+		t.Fatalf("%d rows match, not one: %+v", len(found), found)
+	}
+	return found[0]
+}
+
+func valid(cells ...results.Maybe[float64]) (values []float64) {
+	for _, cell := range cells {
+		if cell.Valid {
+			values = append(values, cell.Value)
+		}
+	}
+	return values
+}
+
+// priced returns a loss, after its amount if that is money.
+func priced(x, amount float64) []float64 {
+	if x == amount {
+		return []float64{x}
+	}
+	return []float64{amount, x}
+}
+
+func (s stored) portfolio(page element, name string) {
+	s.estimates(page, name)
+	s.backtests(page, name)
+	s.sources(page, name)
+	s.charts(page, name)
+}
+
+func (s stored) estimates(page element, name string) {
+	shown, costs := page.rows("risk"), page.rows("quantum")
+	for _, r := range where(s.risk, func(r results.Risk) bool { return r.Portfolio == name }) {
+		heading := quantity(r.Measure, r.Level)
+		row := one(s.T, shown, func(row shownRow) bool { return row.name == r.Method && row.cells[heading] != "" })
+		if !r.Value.Valid {
+			mustSay(s.T, row.cells[heading], "no value")
+			continue
+		}
+		expect(s.T, row, heading, append(priced(r.Value.Value, r.Amount.Value), valid(r.Lower, r.Upper)...)...)
+		if r.Qubits.Valid {
+			row := one(s.T, costs, func(row shownRow) bool { return row.name == r.Method+" (simulated)" && row.cells["Measure"] == heading })
+			expect(s.T, row, "Estimate", r.Value.Value)
+			expect(s.T, row, "Interval", valid(r.Lower, r.Upper)...)
+			for heading, cost := range map[string]results.Maybe[int64]{"Oracle calls": r.OracleCalls, "Qubits": r.Qubits, "Depth": r.Depth, "1-qubit gates": r.Gates1Q, "2-qubit gates": r.Gates2Q} {
+				expect(s.T, row, heading, float64(cost.Value))
+			}
+		}
+	}
+	for _, c := range where(read(s, results.ChangesTable, s.folder), func(c results.Change) bool { return c.Portfolio == name }) {
+		row := one(s.T, page.rows("changes"), func(row shownRow) bool { return row.name == c.Method && row.cells["Level"] == level(c.Level) })
+		expect(s.T, row, "VaR then", c.PreviousVaR)
+		expect(s.T, row, "VaR now", c.VaR)
+		expect(s.T, row, "Change, in points", 100*(c.VaR-c.PreviousVaR))
+		expect(s.T, row, "Loss that followed", valid(c.Loss)...)
+	}
+}
+
+func (s stored) backtests(page element, name string) {
+	tests := where(s.tests, func(b results.Backtest) bool { return b.Portfolio == name })
+	for _, score := range where(s.scores, func(r results.Score) bool { return r.Portfolio == name && r.Observations > 0 }) {
+		row := one(s.T, page.rows("scorecard"), func(row shownRow) bool {
+			return row.name == score.Method && strings.HasPrefix(row.title, level(score.Level))
+		})
+		expect(s.T, row, "Expected", float64(score.Observations)*(1-score.Level))
+		expect(s.T, row, "Exceptions", float64(score.Exceptions))
+		expect(s.T, row, "Rate", score.Rate.Value)
+		expect(s.T, row, "Quantile loss", score.QuantileLoss.Value)
+		expect(s.T, row, "Rank", valid(results.When(score.Rank.Valid, float64(score.Rank.Value)))...)
+		if row.cells["Basel zone"] != score.Zone.Value || strings.Contains(row.cells["Verdict"], "passed") != score.Passed {
+			s.Errorf("the scorecard has %v, and the table %+v", row, score)
+		}
+		shown := where(page.rows("tests"), func(row shownRow) bool { return strings.HasSuffix(row.corner, " "+level(score.Level)) })
+		for i, test := range where(tests, func(b results.Backtest) bool { return b.Method == score.Method && b.Level == score.Level }) {
+			expect(s.T, shown[i], score.Method, valid(test.PValue, test.Statistic)...)
+			if heading, ok := map[string]string{"kupiec": "Kupiec p", "conditional_coverage": "Coverage p", "duration": "Duration p"}[test.Test]; ok {
+				expect(s.T, row, heading, valid(test.PValue)...)
+			}
+			if marked := strings.Contains(shown[i].cells[score.Method], "✗"); marked != (test.Verdict == "rejected") || shown[i].name == test.Test {
+				s.Errorf("the page has %v, which should put %+v into words", shown[i], test)
+			}
+		}
+	}
+}
+
+func (s stored) sources(page element, name string) {
+	holdings := where(s.holdings, func(h results.Holding) bool { return h.Portfolio == name })
+	for _, c := range where(read(s, results.ContributionsTable, s.folder), func(c results.Contribution) bool { return c.Portfolio == name }) {
+		heading := "Part of " + quantity(c.Measure, c.Level)
+		for _, row := range where(page.rows("contributions"), func(row shownRow) bool {
+			return row.name == c.Symbol && row.title == "Contributions by "+c.Method && c.Level == 0.99
+		}) {
+			expect(s.T, row, "Weight", c.Weight)
+			expect(s.T, row, heading, priced(c.Component, c.Component*(holdings[0].Amount/holdings[0].Weight))...)
+		}
+	}
+	for i, stress := range where(read(s, results.StressTable, s.folder), func(r results.Stress) bool { return r.Portfolio == name }) {
+		row := page.rows("stress")[i]
+		expect(s.T, row, "Loss", priced(stress.Loss, stress.Amount)...)
+		mustSay(s.T, row.cells["From"]+" "+row.cells["To"], stress.FirstDate.String()+" "+stress.LastDate.String())
+	}
+}
+
+// charts checks that every exception has its dot, that the rolling count ends as the table does, and the list of the worst.
+func (s stored) charts(page element, name string) {
+	forecasts := where(s.forecasts, func(f results.Forecast) bool { return f.Portfolio == name && f.Level == 0.99 && f.VaR.Valid })
+	for _, score := range where(s.scores, func(r results.Score) bool { return r.Portfolio == name && r.Level == 0.99 && len(forecasts) > 0 }) {
+		days := where(forecasts, func(f results.Forecast) bool { return f.Method == score.Method })
+		panels := func(class string) []element {
+			return where(page.all("figure"), func(f element) bool {
+				return len(f.all("path", "class", class)) > 0 && f.all("b")[0].text() == score.Method
+			})
+		}
+		panel := panels("loss")[0]
+		if dots := strings.Count(panel.all("path", "class", "exception")[0].attribute("d"), "M"); int64(dots) != score.Exceptions {
+			s.Errorf("%s has %d dots for %d exceptions", score.Method, dots, score.Exceptions)
+		}
+		if banded := len(panel.all("path", "class", "bounds")) > 0; banded != (score.Method == "dmm") {
+			s.Errorf("%s has a band: %v", score.Method, banded)
+		}
+		exceeded := func(f results.Forecast) bool { return f.Loss > f.VaR.Value }
+		if len(days) > 250 {
+			mustSay(s.T, panels("count")[0].text(), fmt.Sprintf(" %d at the end (%s)", len(where(days[len(days)-250:], exceeded)), score.Zone.Value))
+		}
+		worst := where(days, exceeded)
+		slices.SortStableFunc(worst, func(a, b results.Forecast) int { return cmp.Compare(b.Loss, a.Loss) })
+		for i, row := range where(page.rows("exceptions"), func(row shownRow) bool { return strings.Contains(row.title, " "+score.Method+" at") }) {
+			expect(s.T, row, "Loss", worst[i].Loss)
+			expect(s.T, row, "VaR", worst[i].VaR.Value)
+			expect(s.T, row, "ES", valid(worst[i].ES)...)
+		}
+	}
+}
+
+func (s stored) overview(page element) {
+	for _, row := range page.rows("spread") {
+		var values []float64
+		for _, r := range where(s.risk, func(r results.Risk) bool {
+			return r.Method == row.name && quantity(r.Measure, r.Level) == row.cells["Measure"]
+		}) {
+			values = append(values, valid(r.Value)...)
+		}
+		slices.Sort(values)
+		expect(s.T, row, "Portfolios", float64(len(values)))
+		for heading, p := range map[string]int{"Least": 0, "5th percentile": 5, "Median": 50, "95th percentile": 95, "Greatest": 100} {
+			expect(s.T, row, heading, values[max(1, int(math.Ceil(float64(p*len(values))/100)))-1])
+		}
+	}
+	for _, row := range page.rows("passes") {
+		scores := where(s.scores, func(r results.Score) bool {
+			return r.Method == row.name && strings.Contains(row.title, level(r.Level)) && r.Observations > 0
+		})
+		count := func(is func(results.Score) bool) float64 { return float64(len(where(scores, is))) }
+		all := float64(len(scores))
+		expect(s.T, row, "Tested", all)
+		expect(s.T, row, "Passed", count(func(r results.Score) bool { return r.Passed }))
+		expect(s.T, row, "Pass rate", count(func(r results.Score) bool { return r.Passed })/all)
+		expect(s.T, row, "Ranked first", count(func(r results.Score) bool { return r.Rank.Value == 1 })/all)
+		expect(s.T, row, "Yellow", count(func(r results.Score) bool { return r.Zone.Value == "yellow" })/all)
+	}
+	league := page.rows("portfolios")
+	by := func(method string, at float64) bool {
+		return at == 0.99 && strings.Contains(league[0].title, "by "+method)
+	}
+	risks := where(s.risk, func(r results.Risk) bool { return by(r.Method, r.Level) && r.Measure == "var" && r.Value.Valid })
+	slices.SortStableFunc(risks, func(a, b results.Risk) int { return cmp.Compare(b.Amount.Value, a.Amount.Value) })
+	scores := where(s.scores, func(r results.Score) bool { return by(r.Method, r.Level) })
+	slices.SortStableFunc(scores, func(a, b results.Score) int { return cmp.Compare(b.Rate.Value, a.Rate.Value) })
+	for i, row := range league {
+		if i < len(risks) {
+			mustSay(s.T, row.name, risks[i].Portfolio)
+			expect(s.T, row, "99% VaR", priced(risks[i].Value.Value, risks[i].Amount.Value)...)
+		} else if len(s.risk) == 0 {
+			mustSay(s.T, row.name, scores[i].Portfolio)
+			expect(s.T, row, "Exception rate", scores[i].Rate.Value)
+		}
+	}
+}
+
+func (s stored) summary(page element) {
+	shown := page.rows("summary")
+	check(s, s.folder.Scan(s.Context(), "summary", func(batch results.Batch) error {
+		for c, column := range batch.Record.Columns() {
+			heading := strings.ReplaceAll(batch.Record.ColumnName(c), "_", " ")
+			for i := range min(column.Len(), 500) {
+				if c == 0 {
+					shown[i].cells[heading] = shown[i].name
+				}
+				if x, err := strconv.ParseFloat(column.ValueStr(i), 64); err == nil {
+					expect(s.T, shown[i], heading, x)
+				} else if column.IsValid(i) && column.DataType().ID() == arrow.STRING {
+					mustSay(s.T, shown[i].cells[heading], column.ValueStr(i))
+				}
+			}
+		}
+		return nil
+	}))
+}
