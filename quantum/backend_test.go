@@ -16,7 +16,7 @@ func everyProblem(t *testing.T, qubits, degree int) map[string]problem {
 	t.Helper()
 	w := window{-4, 4}
 	g := binned(standardise(loss.Gamma{Shape: 2, Rate: 1}).x, w, qubits)
-	trained, _ := learnt(g, w)
+	trained, _ := learnt(g, w, 0.05)
 	s := Estimator{Algorithm: QSP, Degree: degree}.newSignal(g, 0.05)
 	problems := map[string]problem{
 		"payoff": g.payoff(g.each(func(b Bin) float64 { return min(b.excess(0.3)/4, 1) })),

@@ -202,6 +202,11 @@ func TestCautions(t *testing.T) {
 			t.Errorf("%+v: want a note with %q, got %q", e, want, got.Note)
 		}
 	}
+	for level, want := range map[loss.Level]bool{0.8: false, 0.999: true} {
+		if got := explain(t, Estimator{Dist: QGAN, Qubits: 5}, loss.Case{Stated: papersLaw}, loss.Ask{Measure: loss.VaR, Level: level}); strings.Contains(got.Note, "far off") != want {
+			t.Errorf("a qGAN at %v has the note %q", level, got.Note)
+		}
+	}
 }
 
 func TestRefusals(t *testing.T) {

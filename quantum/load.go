@@ -130,7 +130,7 @@ func (e Estimator) discretise(law scaled, ask loss.Ask) (g *grid, note string, e
 		g = binned(law.x, w, e.qubits())
 	}
 	if e.Dist == QGAN {
-		g, note = learnt(g, w)
+		g, note = learnt(g, w, ask.Level.Tail())
 	}
 	return g, note, nil
 }
@@ -145,7 +145,7 @@ var trainings = memo.Cache[string, training]{Limit: 1024}
 
 // learnt returns what a generator trained on the target loads. A generator knows
 // nothing of losses within a bin, so each bin stands at its middle.
-func learnt(target *grid, w window) (*grid, string) {
+func learnt(target *grid, w window, tail float64) (*grid, string) {
 	masses := target.masses()
 	var key []byte
 	for _, mass := range masses {
@@ -162,8 +162,12 @@ func learnt(target *grid, w window) (*grid, string) {
 	g := newGrid(bins)
 	g.spacing, g.generator = width, &trained.generator
 	cnots := func(g *grid) int64 { return g.shape().oracle().Prepare.Resources().Gates2Q }
-	return g, fmt.Sprintf("the qGAN's loader has KS distance %.2g with %d CNOTs, the exact one 0 with %d; the interval leaves that error out",
+	note := fmt.Sprintf("the qGAN's loader has KS distance %.2g with %d CNOTs, the exact one 0 with %d; the interval leaves that error out",
 		trained.distance, cnots(g), cnots(target))
+	if trained.distance > tail {
+		note += ", and as it exceeds the tail's probability the estimate can be far off"
+	}
+	return g, note
 }
 
 func (g *grid) shape() shape {

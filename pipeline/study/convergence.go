@@ -102,7 +102,7 @@ func describeCurves(l *lab, curves []curve, named map[string]powerLaw) {
 		l.found("No slope can be fitted for %s at %v; give at least two --samples or --epsilon.", ask.Measure, ask.Level)
 		return
 	}
-	slopes := column(curves, func(c curve) string { return fmt.Sprintf("%.2f for %s", c.slope.Value, c.Label) })
+	slopes := column(curves, func(c curve) string { return fmt.Sprintf("%.2f for %s", c.slope.Value, inProse(c.Label)) })
 	l.found("The error of %s at %v goes with the cost to the power %s.", ask.Measure, ask.Level, listed(slopes))
 	for _, name := range []string{"mc", "is"} {
 		rival := named[name]
@@ -117,7 +117,7 @@ func describeCurves(l *lab, curves []curve, named map[string]powerLaw) {
 			}
 		})
 		if rival.slope.Valid && len(verdicts) > 0 {
-			l.found("By the fitted lines, the method %s is overtaken by %s.", name, listed(verdicts))
+			l.found("By the fitted lines, %s is overtaken by %s.", inProse(name), listed(verdicts))
 		}
 	}
 	for _, c := range curves {

@@ -39,6 +39,7 @@ type distributionsRow struct {
 	ModelShift   float64                `col:"model_shift"`
 	LoadingError results.Maybe[float64] `col:"loading_error"`
 	MethodError  float64                `col:"method_error"`
+	Family       string                 `col:"family"`
 }
 
 func runDistributions(l *lab) error {
@@ -62,13 +63,13 @@ func runDistributions(l *lab) error {
 			table.add(distributionsRow{
 				Distribution: s.subject.name, Measure: s.measure(), Level: s.level(), Method: s.Label, Loading: results.When(s.quantum(), string(loader.family)),
 				Exact: got.exact, Mean: got.mean(value), ModelShift: got.exact - s.ask.Of(normal),
-				LoadingError: results.When(s.quantum(), got.loaded()-got.exact), MethodError: got.mean(estimationError),
+				LoadingError: results.When(s.quantum(), got.loaded()-got.exact), MethodError: got.mean(estimationError), Family: s.subject.family(),
 			}, got)
 		}
 	}
 	describeDistributions(l, table.rows)
 	l.chart(results.Figure{
-		Title: "Risk under each distribution", X: linear("distribution", "Distribution"), Y: []results.Axis{linear("mean", "Mean estimate")},
+		Title: "Risk under each distribution", X: linear("family", "Distribution"), Y: []results.Axis{linear("mean", "Mean estimate")},
 		Series: []string{"method", "loading"}, Panels: []string{"measure", "level"},
 	})
 	return table.write(l, "distribution", "measure", "level", "method", "loading")

@@ -47,7 +47,7 @@ func TestConvergence(t *testing.T) {
 			near(t, "mc at 10,000", r.MAE, theory, theory*maeTolerance(50))
 		}
 	}
-	got.says(t, "the method is is overtaken by iqae at ")
+	got.says(t, "importance sampling is overtaken by iqae at ")
 }
 
 func TestTheDegreeOfQSPAddsToItsCost(t *testing.T) {

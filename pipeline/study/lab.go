@@ -44,6 +44,14 @@ func (m method) name() string {
 	return name
 }
 
+// inProse keeps the name "is" from being read as a verb.
+func inProse(label string) string {
+	if label == "is" {
+		return "importance sampling"
+	}
+	return label
+}
+
 func (m method) has(key string) bool { return strings.Contains(m.spec, ":"+key+"=") }
 func (m method) quantum() bool       { return slices.Contains(quantumMethods, m.name()) }
 

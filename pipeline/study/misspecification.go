@@ -93,12 +93,12 @@ func newMisspecificationRow(s setup, df float64, got series) misspecificationRow
 func describeMisspecification(l *lab, rows []misspecificationRow) {
 	if rows[0].Coverage.Valid {
 		shares := column(rows, func(r misspecificationRow) float64 { return 100 * r.Coverage.Value })
-		l.found("The bounds of %s hold the true VaR in %.0f%% to %.0f%% of trials, and are %.2gσ wide on average.", rows[0].Method, slices.Min(shares), slices.Max(shares),
+		l.found("The bounds of %s hold the true VaR in %.0f%% of trials in the worst setting, and are %.2gσ wide on average.", rows[0].Method, slices.Min(shares),
 			meanOf(rows, func(r misspecificationRow) float64 { return r.Upper.Value - r.Lower.Value })/l.subjects[0].law.StdDev())
 		return
 	}
 	biases := column(rows, func(r misspecificationRow) float64 { return r.Bias })
-	l.found("The method %s has a bias from %+.2g to %+.2g, on a mean true VaR of %.3g.", rows[0].Method, slices.Min(biases), slices.Max(biases),
+	l.found("The bias of %s runs from %+.2g to %+.2g, on a mean true VaR of %.3g.", inProse(rows[0].Method), slices.Min(biases), slices.Max(biases),
 		meanOf(rows, func(r misspecificationRow) float64 { return r.TrueVaR }))
 	if rows[0].ESS.Valid {
 		l.found("Its mean effective sample size is %s.", listed(column(groups(rows, func(r misspecificationRow) float64 { return r.Level }), func(level []misspecificationRow) string {

@@ -123,13 +123,14 @@ func describeNoise(l *lab, rows []noiseRow) {
 	rows = slices.Concat(where(rows, func(r noiseRow) bool { return r.Noise != noNoise }), where(rows, func(r noiseRow) bool { return r.Noise == noNoise }))
 	for _, device := range groups(rows, func(r noiseRow) string { return r.Noise }) {
 		mitigations := groups(device, func(r noiseRow) string { return r.Mitigate })
-		measures := column(groups(mitigations[0], func(r noiseRow) string { return r.Measure }), func(own []noiseRow) string {
-			return fmt.Sprintf("%.2gσ for %s", mean(own), own[0].Measure)
-		})
+		by := func(key func(noiseRow) string) string {
+			return listed(column(groups(mitigations[0], key), func(own []noiseRow) string { return fmt.Sprintf("%.2gσ for %s", mean(own), key(own[0])) }))
+		}
 		mitigated := ""
 		if len(mitigations) > 1 {
 			mitigated = fmt.Sprintf("; readout mitigation takes their mean from %.2gσ to %.2gσ", mean(mitigations[0]), mean(mitigations[1]))
 		}
-		l.found("With noise=%s the mean distance from the ideal estimate is %s%s.", device[0].Noise, listed(measures), mitigated)
+		l.found("With noise=%s the mean distance from the ideal estimate is %s.", device[0].Noise, by(func(r noiseRow) string { return r.Measure }))
+		l.found("By method it is %s%s.", by(func(r noiseRow) string { return r.Method }), mitigated)
 	}
 }

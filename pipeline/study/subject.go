@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/tailrisk/tailrisk/data/results"
 	"github.com/tailrisk/tailrisk/pipeline"
@@ -32,6 +33,13 @@ var (
 func (s subject) on(span string) subject {
 	s.span = span
 	return s
+}
+
+// family returns the second word of the name, without any keys.
+func (s subject) family() string {
+	_, spec, _ := strings.Cut(s.name, " ")
+	family, _, _ := strings.Cut(spec, ":")
+	return family
 }
 
 // fitted returns the subject of a family fitted to a window.
