@@ -112,7 +112,7 @@ func describeAmplitudes(l *lab, rows []amplitudeRow, laws []powerLaw) {
 			ratios = append(ratios, fmt.Sprintf("%.1f times that of %s", plain.at(queries)/laws[i].at(queries), m.Label))
 		}
 		if row := rows[(i+1)*len(l.Epsilon)-1]; m.quantum() {
-			costs = append(costs, fmt.Sprintf("%.2f for %s (%.1f%% within ε)", row.GroverIterations*last, m.Label, 100*row.Coverage))
+			costs = append(costs, fmt.Sprintf("%#.3g for %s (%.1f%% within ε)", row.GroverIterations*last, m.Label, 100*row.Coverage))
 		}
 	}
 	if len(slopes) > 0 {

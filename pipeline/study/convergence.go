@@ -17,6 +17,9 @@ func convergenceStudy() Study {
 	}
 }
 
+// leastEpsilon is the limit of the quantum methods.
+const leastEpsilon = 1e-9
+
 // enoughQubits keeps the grid's error, which falls fourfold with each qubit, to
 // about a tenth of the estimate's. More would only lengthen the search.
 func enoughQubits(epsilon, tail float64) int {
@@ -75,6 +78,7 @@ func (c *curve) trace(l *lab, s setup) error {
 	budgets, epsilons := column(l.Samples, func(samples int) setup { return s.with("samples", samples) }), l.Epsilon
 	if len(epsilons) == 0 {
 		epsilons = column([]float64{5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000}, func(parts float64) float64 { return s.ask.Level.Tail() / parts })
+		epsilons = where(epsilons, func(epsilon float64) bool { return epsilon >= leastEpsilon })
 	}
 	if s.quantum() {
 		budgets = column(epsilons, func(epsilon float64) setup {

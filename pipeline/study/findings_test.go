@@ -86,6 +86,21 @@ func TestAmplitude(t *testing.T) {
 	}
 }
 
+func TestAmplitudeTakesNoiseOnItsOneQubit(t *testing.T) {
+	rows := rowsOf[amplitudeRow](t, run(t, "amplitude", `"trials": 20, "epsilon": [0.001], "methods": ["iqae", "iqae:noise=0/0.01/0.1"]`), summaryTable)
+	if rows[1].Method != "iqae:noise=0/0.01/0.1" || rows[1].MAE < 10*rows[0].MAE {
+		t.Errorf("want noise to spoil the estimate: %+v", rows)
+	}
+}
+
+func TestConvergenceAtExtremeLevels(t *testing.T) {
+	for _, r := range rowsOf[convergenceRow](t, run(t, "convergence", `"trials": 20, "levels": [0.5, 0.999999], "methods": ["iqae"]`), summaryTable) {
+		if r.Slope.Valid && r.Slope.Value > -0.7 {
+			t.Fatalf("want no slope or a steep one: %+v", r)
+		}
+	}
+}
+
 func TestResolution(t *testing.T) {
 	rows := rowsOf[resolutionRow](t, run(t, "resolution", `"trials": 5, "qubits": [3, 6, 7, 10], "evaluation-qubits": [3, 10]`), summaryTable)
 	lines := groups(rows, func(r resolutionRow) [3]string {

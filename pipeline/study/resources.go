@@ -70,14 +70,13 @@ func runResources(l *lab) error {
 
 func describeResources(l *lab, rows []resourcesRow) {
 	cnots := func(r resourcesRow) float64 { return r.Gates2Q }
-	span := func(values []float64) string { return about(slices.Min(values)) + " to " + about(slices.Max(values)) }
 	if alike := where(rows, func(r resourcesRow) bool { return r.PaperCNOTs.Valid }); len(alike) > 0 {
 		l.found("On 3 qubits the deepest circuits take %s CNOTs where Laudagé and Turkalj count %s; theirs are routed for a device, and ours are not.",
-			span(column(alike, cnots)), span(column(alike, func(r resourcesRow) float64 { return float64(r.PaperCNOTs.Value) })))
+			between(column(alike, cnots)), between(column(alike, func(r resourcesRow) float64 { return float64(r.PaperCNOTs.Value) })))
 	}
 	most := slices.Max(l.Qubits)
 	largest := where(rows, func(r resourcesRow) bool { return r.Qubits == int64(most) })
 	l.found("On %d qubits, before routing, the deepest circuit's CNOTs are %s.", most, listed(column(groups(largest, func(r resourcesRow) string { return r.Method }), func(own []resourcesRow) string {
-		return fmt.Sprintf("%s for %s", span(column(own, cnots)), own[0].Method)
+		return fmt.Sprintf("%s for %s", between(column(own, cnots)), own[0].Method)
 	})))
 }

@@ -45,9 +45,9 @@ func runSearch(l *lab) error {
 			}
 		}
 		rows := table.rows[len(table.rows)-2*len(l.Qubits):]
-		l.found("For %s at %v by %s, interpolation takes %s of bisection's steps and %s of its oracle calls, on %d to %d qubits together.",
+		l.found("For %s at %v by %s, interpolation takes %s of bisection's steps and %s of its oracle calls, on %s qubits.",
 			s.ask.Measure, s.ask.Level, s.Label, interpolationShare(rows, func(r searchRow) float64 { return r.Steps }),
-			interpolationShare(rows, func(r searchRow) float64 { return r.OracleCalls }), slices.Min(l.Qubits), slices.Max(l.Qubits))
+			interpolationShare(rows, func(r searchRow) float64 { return r.OracleCalls }), between(column(rows, func(r searchRow) float64 { return float64(r.Qubits) })))
 	}
 	qubits, lines, panels := linear("qubits", "Qubits"), []string{"method", "search"}, []string{"measure", "level"}
 	l.chart(results.Figure{Title: "Steps of the search", X: qubits, Y: []results.Axis{linear("steps", "Amplitudes estimated")}, Series: lines, Panels: panels})

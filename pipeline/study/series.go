@@ -79,7 +79,9 @@ type powerLaw struct {
 }
 
 func fitPowerLaw(curve []series) powerLaw {
-	curve = where(curve, func(s series) bool { return s.mae() > 0 && s.mean(calls) > 0 })
+	// An estimate can be exact but for rounding, as when a VaR lies on a bin's edge.
+	const rounding = 1e-14
+	curve = where(curve, func(s series) bool { return s.mae() > rounding && s.mean(calls) > 0 })
 	costs := column(curve, func(s series) float64 { return s.mean(calls) })
 	if len(curve) < 2 || slices.Min(costs) == slices.Max(costs) {
 		return powerLaw{}
@@ -110,6 +112,11 @@ func about(count float64) string {
 		digits = digits[:at] + "," + digits[at:]
 	}
 	return digits
+}
+
+// between writes the least and the greatest of some counts, or one if they read the same.
+func between(counts []float64) string {
+	return strings.Join(slices.Compact([]string{about(slices.Min(counts)), about(slices.Max(counts))}), " to ")
 }
 
 // listed writes "a, b and c".

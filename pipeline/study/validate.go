@@ -94,6 +94,10 @@ func checkKey[T comparable](st Study, judge, key string, values []T) error {
 func (st Study) methods(s Settings) (methods []method, err error) {
 	err = checkEach(st, "methods", s.Methods, func(text string) error {
 		parsed, err := pipeline.ParseMethod(text)
+		// Too large a circuit at the default qubits may be fine at the study's own, and a trial checks again.
+		if small, smallErr := pipeline.ParseMethod(text + ":qubits=1"); smallErr == nil {
+			parsed, err, parsed.Label = small, nil, strings.TrimSpace(text)
+		}
 		if err != nil {
 			return err
 		}
