@@ -69,8 +69,24 @@ func (g grid) print(out io.Writer, keys int) {
 		if !first {
 			fmt.Fprintln(out)
 		}
-		block.printBlock(out)
+		if first {
+			block.printBlock(out)
+		} else {
+			block.withoutBlankRows(keys).printBlock(out)
+		}
 	}
+}
+
+func (g grid) withoutBlankRows(keys int) grid {
+	kept := make(grid, len(g))
+	for row := range g[0].cells {
+		if slices.ContainsFunc(g[keys:], func(c column) bool { return c.cells[row] != "" }) {
+			for i, c := range g {
+				kept[i] = column{append(kept[i].cells, c.cells[row]), c.right}
+			}
+		}
+	}
+	return kept
 }
 
 func (g grid) printBlock(out io.Writer) {

@@ -43,9 +43,13 @@ func wrap(text string, width int) (lines []string) {
 	return append(lines, text)
 }
 
-// say prints a paragraph.
+// say prints a paragraph, all of it indented as its format is.
 func say(out io.Writer, format string, args ...any) {
-	fmt.Fprintln(out, strings.Join(wrap(fmt.Sprintf(format, args...), lineWidth), "\n"))
+	text := strings.TrimLeft(format, " ")
+	indent := format[:len(format)-len(text)]
+	for _, line := range wrap(fmt.Sprintf(text, args...), lineWidth-len(indent)) {
+		fmt.Fprintln(out, indent+line)
+	}
 }
 
 // heading starts a section.

@@ -82,8 +82,8 @@ func TestTheTablesEqualASlowTally(t *testing.T) {
 	}
 	all := func(string) bool { return true }
 	for i, row := range o.summary {
-		var absolute, square, width, covered, calls float64
-		truths := o.estimates("reference", row.Measure, row.Level)
+		var absolute, square, width, covered, exact, calls float64
+		truths, limits := o.estimates("reference", row.Measure, row.Level), o.estimates("closed-form", row.Measure, row.Level)
 		for j, r := range o.estimates(row.Method, row.Measure, row.Level) {
 			truth := truths[j].Value.Value
 			absolute, square = absolute+math.Abs(r.Value.Value-truth)/120, square+(r.Value.Value-truth)*(r.Value.Value-truth)/120
@@ -91,10 +91,13 @@ func TestTheTablesEqualASlowTally(t *testing.T) {
 			if r.Lower.Value <= truth && truth <= r.Upper.Value {
 				covered += 1.0 / 120
 			}
+			if limit := limits[j].Value.Value; r.Lower.Value <= limit && limit <= r.Upper.Value {
+				exact += 1.0 / 120
+			}
 		}
 		misses := relative(row.Method, row.Measure, row.Level, all)
 		if row.Portfolios != 120 || !near(row.MAE, absolute) || !near(row.RMSE, math.Sqrt(square)) || !near(row.MeanRelativeError, stat.Mean(misses, nil)) ||
-			!near(row.MaxRelativeError, floats.Max(misses)) || row.Method != "historical" && (!near(row.IntervalWidth, width) || !near(row.Coverage, covered)) ||
+			!near(row.MaxRelativeError, floats.Max(misses)) || row.Method != "historical" && (!near(row.IntervalWidth, width) || !near(row.Coverage, covered) || !near(row.ExactCoverage, exact)) ||
 			row.OracleCalls.Valid != (row.Method == "iqae") || row.OracleCalls.Valid && !near(row.OracleCalls, calls) || row.Seconds <= 0 {
 			t.Errorf("got %+v; want mae %v, rmse %v, width %v, coverage %v, oracle calls %v", row, absolute, math.Sqrt(square), width, covered, calls)
 		}

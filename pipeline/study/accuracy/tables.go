@@ -35,6 +35,7 @@ type summaryRow struct {
 	Coverage          results.Maybe[float64] `col:"coverage"`
 	KSDistance        results.Maybe[float64] `col:"ks_distance"`
 	Seconds           float64                `col:"seconds"`
+	ExactCoverage     results.Maybe[float64] `col:"exact_coverage"`
 	TailKSDistance    results.Maybe[float64] `col:"tail_ks_distance"`
 	Samples           results.Maybe[float64] `col:"samples"`
 	ESS               results.Maybe[float64] `col:"ess"`
@@ -131,7 +132,7 @@ func (t *total) row(timings []results.Timing, d distance) summaryRow {
 		IntervalWidth: e.width.value(), Coverage: e.covered.value(), KSDistance: d.whole.value(), TailKSDistance: d.tail.value(),
 		Samples: t.samples.value(), ESS: t.ess.value(), MaxWeight: t.maxWeight.value(), Moments: t.moments.value(), Qubits: t.qubits.value(),
 		OracleCalls: t.oracles.value(), GroverIterations: t.grover.value(), Depth: t.depth.value(), Gates1Q: t.gates1Q.value(), Gates2Q: t.gates2Q.value(),
-		Note: caution,
+		ExactCoverage: t.coversLimit.value(), Note: caution,
 	}
 	for _, timing := range timings {
 		if timing.Stage == pipeline.MethodStage(t.method) {
@@ -189,7 +190,8 @@ func (t *tally) findings(summary, reference []summaryRow) (notes []string) {
 		notes = append(notes, fmt.Sprintf("The reference's own error there, against the closed form, is %.2g%%; no smaller error can be measured.", 100*rows[0].MeanRelativeError.Value))
 	}
 	return append(notes,
-		"The column coverage is the share of intervals that hold the reference; "+caution+".",
+		"The column coverage is the share of intervals that hold the reference; "+caution+". "+
+			"An interval as narrow as the reference's own error often misses it, so exact_coverage has the share that hold the closed form.",
 		fmt.Sprintf("The distances are means over the first portfolios, at most %d. Importance sampling and the quantum grids resolve only the tail, so compare them by tail_ks_distance.", subset))
 }
 

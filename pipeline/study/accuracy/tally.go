@@ -40,11 +40,15 @@ func (e *misses) add(r *results.Risk, truth float64) {
 	}
 	if r.Lower.Valid {
 		e.width.add(r.Upper.Value - r.Lower.Value)
-		if r.Lower.Value <= truth && truth <= r.Upper.Value {
-			e.covered.sum++
-		}
-		e.covered.count++
+		e.covered.add(covers(r, truth))
 	}
+}
+
+func covers(r *results.Risk, x float64) float64 {
+	if r.Lower.Value <= x && x <= r.Upper.Value {
+		return 1
+	}
+	return 0
 }
 
 // concentrations are the upper ends of the bands of a portfolio's largest share.
@@ -58,6 +62,7 @@ type total struct {
 	byConcentration [len(concentrations)]misses
 	// inversions counts the portfolios whose estimate is below that of a lower level.
 	inversions                                                                         int
+	coversLimit                                                                        mean
 	samples, ess, maxWeight, moments, qubits, oracles, grover, depth, gates1Q, gates2Q mean
 }
 
@@ -106,28 +111,23 @@ func (t *tally) addPortfolio(rows []results.Risk) {
 	shape := t.shapes[rows[0].Portfolio]
 	band, _ := slices.BinarySearch(concentrations[:], min(shape.largest/shape.gross, 1))
 	for i := range rows {
-		r, judge := &rows[i], referenceLabel
+		r := &rows[i]
 		if r.Method == limitLabel {
 			continue
-		} else if r.Method == referenceLabel {
-			judge = limitLabel
 		}
 		total := t.total(line{r.Method, r.Measure, r.Level})
-		var truth results.Maybe[float64]
-		inverted := false
-		for j := range rows {
-			if other := &rows[j]; other.Level <= r.Level && other.Measure == r.Measure {
-				if other.Level == r.Level && other.Method == judge {
-					truth = other.Value
-				}
-				inverted = inverted || other.Value.Valid && other.Value.Value > r.Value.Value && other.Method == r.Method
-			}
+		truth, limit, inverted := yardsticks(r, rows)
+		if r.Method == referenceLabel {
+			truth = limit
 		}
 		if !r.Value.Valid || !truth.Valid {
 			continue
 		}
 		if inverted {
 			total.inversions++
+		}
+		if r.Lower.Valid && limit.Valid {
+			total.coversLimit.add(covers(r, limit.Value))
 		}
 		for len(total.byHoldings) <= shape.holdings {
 			total.byHoldings = append(total.byHoldings, misses{})
@@ -137,6 +137,23 @@ func (t *tally) addPortfolio(rows []results.Risk) {
 		}
 		total.addCost(r)
 	}
+}
+
+// yardsticks finds, among a portfolio's rows, an estimate's reference and limit,
+// and whether its method gives more at a lower level.
+func yardsticks(r *results.Risk, rows []results.Risk) (reference, limit results.Maybe[float64], inverted bool) {
+	for i := range rows {
+		switch other := &rows[i]; {
+		case other.Level > r.Level || other.Measure != r.Measure:
+		case other.Level < r.Level:
+			inverted = inverted || other.Method == r.Method && other.Value.Valid && other.Value.Value > r.Value.Value
+		case other.Method == referenceLabel:
+			reference = other.Value
+		case other.Method == limitLabel:
+			limit = other.Value
+		}
+	}
+	return reference, limit, inverted
 }
 
 func (t *tally) total(l line) *total {
