@@ -16,6 +16,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
@@ -35,6 +36,14 @@ const visibleScript = `document.querySelectorAll("td, p, li").forEach(e => e.che
 
 const mostBytes = 3_000_000
 
+type medium struct {
+	kind  string
+	width int64
+}
+
+// Paper is as wide as A4 within its margins.
+var desktop, phone, paper = medium{"screen", 1280}, medium{"screen", 390}, medium{"print", 688}
+
 func startBrowser(t *testing.T) context.Context {
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
 		if path, err := exec.LookPath(name); err == nil {
@@ -51,7 +60,7 @@ func startBrowser(t *testing.T) context.Context {
 }
 
 // visit opens a page from a file, and returns its faults and what it shows.
-func visit(browser context.Context, t *testing.T, page string, width int64) (faults []string, shown element) {
+func visit(browser context.Context, t *testing.T, page string, on medium) (faults []string, shown element) {
 	address := "file://" + filepath.ToSlash(writeFile(t, results.ReportFile, page))
 	tab, closeTab := chromedp.NewContext(browser)
 	defer closeTab()
@@ -71,8 +80,10 @@ func visit(browser context.Context, t *testing.T, page string, width int64) (fau
 			events = append(events, "console: a script ran")
 		}
 	}))
-	check(t, chromedp.Do(tab, chromedp.EmulateViewport(width, 720), chromedp.Navigate(address)))
-	faults, err := chromedp.Run(tab, chromedp.Evaluate[[]string](layoutScript))
+	_, err := chromedp.Call(tab, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: on.kind})
+	check(t, err)
+	check(t, chromedp.Do(tab, chromedp.EmulateViewport(on.width, 720), chromedp.Navigate(address)))
+	faults, err = chromedp.Run(tab, chromedp.Evaluate[[]string](layoutScript))
 	check(t, err)
 	visible, err := chromedp.Run(tab, chromedp.Evaluate[string](visibleScript))
 	check(t, err)
@@ -86,10 +97,10 @@ func inspect(browser context.Context, t *testing.T, folder *results.Folder) {
 	if len(page) > mostBytes {
 		t.Errorf("the page has %d bytes", len(page))
 	}
-	for _, width := range []int64{1280, 390} {
-		faults, shown := visit(browser, t, page, width)
+	for _, on := range []medium{desktop, phone, paper} {
+		faults, shown := visit(browser, t, page, on)
 		for _, fault := range faults[:min(len(faults), 10)] {
-			t.Errorf("at %d pixels: %s", width, fault)
+			t.Errorf("on %v: %s", on, fault)
 		}
 		if len(shown.all("script"))+len(shown.all("img")) > 0 {
 			t.Error("a name became markup")
@@ -140,7 +151,7 @@ func TestTheBrowserSeesFaults(t *testing.T) {
 	defer server.Close()
 	faults, _ := visit(startBrowser(t), t, fmt.Sprintf(`<meta http-equiv="Content-Security-Policy" content="script-src 'none'">
 		<script>refused()</script><img src="%s"><div style="width:900px;height:900px"></div><p class="lead">Late</p>
-		<figure><svg><text y="20">one</text><text y="22" font-size="8">two</text></svg></figure>`, server.URL), 390)
+		<figure><svg><text y="20">one</text><text y="22" font-size="8">two</text></svg></figure>`, server.URL), phone)
 	for _, want := range []string{"request", "console", "below the first screen", "scrolls sideways", "off the page", "overlaps", "too small", "has no axis"} {
 		if !slices.ContainsFunc(faults, func(fault string) bool { return strings.HasPrefix(fault, want) }) {
 			t.Errorf("%q is not among %q", want, faults)

@@ -1,8 +1,9 @@
 // Opens every fold, and returns a line for each fault in the page's layout.
 (() => {
   const faults = [];
+  const printed = matchMedia("print").matches;
   const width = document.documentElement.clientWidth;
-  const fault = (what, e) => faults.push(`${what}: <${e.tagName}> ${e.textContent.slice(0, 60)}`);
+  const fault = (what, e) => faults.push(`${what}: <${e.tagName}> ${e.textContent.trim().slice(0, 60)}`);
   const textBoxes = e => {
     const range = document.createRange();
     range.selectNodeContents(e);
@@ -14,7 +15,7 @@
 
   document.querySelectorAll("details").forEach(fold => fold.open = true);
   if (document.documentElement.scrollWidth > width) fault("scrolls sideways", document.body);
-  for (const e of document.querySelectorAll("body *:not(.sheet *, defs *)")) {
+  for (const e of document.querySelectorAll(printed ? "body *:not(defs *)" : "body *:not(.sheet *, defs *)")) {
     const box = e.getBoundingClientRect();
     if (box.width && (box.left < 0 || box.right > width)) fault("off the page", e);
   }
@@ -31,7 +32,7 @@
     const boxes = labels.map(textBoxes);
     labels.forEach((label, i) => {
       const size = parseFloat(getComputedStyle(label).fontSize) * (label.getScreenCTM?.().a ?? 1);
-      if (size < 11) fault("too small", label);
+      if (size < (printed ? 8 : 11)) fault("too small", label);
       const touches = (a, b) => a.left < b.right && b.left < a.right && a.top + 1 < b.bottom && b.top + 1 < a.bottom;
       if (boxes.slice(0, i).flat().some(a => boxes[i].some(b => touches(a, b)))) fault("overlaps", label);
     });
