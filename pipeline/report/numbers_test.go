@@ -138,7 +138,7 @@ func (s stored) backtests(page element, name string) {
 		expect(s.T, row, "Rate", score.Rate.Value)
 		expect(s.T, row, "Quantile loss", score.QuantileLoss.Value)
 		expect(s.T, row, "Rank", valid(results.When(score.Rank.Valid, float64(score.Rank.Value)))...)
-		if row.cells["Basel zone"] != score.Zone.Value || strings.Contains(row.cells["Verdict"], "passed") != score.Passed {
+		if row.cells["Basel zone now"] != score.Zone.Value || strings.Contains(row.cells["Verdict"], "passed") != score.Passed {
 			s.Errorf("the scorecard has %v, and the table %+v", row, score)
 		}
 		shown := where(page.rows("tests"), func(row shownRow) bool { return strings.HasSuffix(row.corner, " "+level(score.Level)) })

@@ -75,7 +75,7 @@ func (b *book) league() []block {
 	ref := b.reference
 	name, tail := measureName(ref.measure, ref.level), ask{ref.method, shortfall, ref.level}
 	t := newTable("portfolios", "Portfolio", "Value", name, measureName(shortfall, ref.level), "Change, in points", "Range over methods", "Exception rate", "Backtest", "Best that passed")
-	t.Columns[8].Prose = true
+	t.Columns[8].Prose = slices.ContainsFunc(b.records.keys, func(a ask) bool { return len(a.method) > len(t.Columns[8].Name) })
 	for _, p := range b.listed {
 		cells := texts(p.name, b.amount(p.value()), p.estimateCell(ref).Text, missing, missing, missing, missing, missing, missing)
 		if ref != tail {

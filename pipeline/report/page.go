@@ -97,7 +97,7 @@ type fold struct {
 }
 
 // table has a name in each row's first cell. On a phone a row of many cells
-// wraps, unless the table is a Sheet, which scrolls sideways.
+// wraps. A Sheet scrolls sideways instead, and wraps only on paper.
 type table struct {
 	Name    string
 	Columns []column
@@ -105,8 +105,8 @@ type table struct {
 	Sheet   bool
 }
 
-// phoneChars is how many characters fit across a phone.
-const phoneChars = 46
+// How many characters fit across a phone, and in small type across a sheet of paper.
+const phoneChars, paperChars = 46, 125
 
 // widths returns the room, in characters, that each column needs.
 func (t *table) widths() []int {
@@ -120,7 +120,7 @@ func (t *table) widths() []int {
 	return widths
 }
 
-// WrapWidth returns the width, in characters, of a cell in a wrapped row, or 0 if the rows fit a phone as they are.
+// WrapWidth returns the width, in characters, of a cell in a wrapped row, or 0 if the rows fit as they are.
 func (t *table) WrapWidth() (widest int) {
 	total := 0
 	for c, width := range t.widths() {
@@ -128,7 +128,7 @@ func (t *table) WrapWidth() (widest int) {
 			widest = max(widest, width)
 		}
 	}
-	if total <= phoneChars {
+	if total <= phoneChars || t.Sheet && total <= paperChars {
 		return 0
 	}
 	return min(max(widest, 8), 18)

@@ -78,7 +78,7 @@ func (p *portfolio) scorecard() (blocks []block) {
 		return nil
 	}
 	for _, level := range p.levels() {
-		t := newTable("scorecard", "Method", "Verdict", "Rank", "Expected", "Exceptions", "Rate", "Basel zone", "Kupiec p", "Coverage p", "Duration p", "Quantile loss")
+		t := newTable("scorecard", "Method", "Verdict", "Rank", "Expected", "Exceptions", "Rate", "Basel zone now", "Kupiec p", "Coverage p", "Duration p", "Quantile loss")
 		untested := filter(p.scores, func(s results.Score) bool { return s.Level == level && s.Observations == 0 })
 		var notes []string
 		var longest int64

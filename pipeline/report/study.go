@@ -68,7 +68,6 @@ func sheet(ctx context.Context, f *results.Folder, stored results.TableFile) (bl
 			cells := make([]cell, len(t.Columns))
 			for c, values := range batch.Record.Columns() {
 				cells[c].Text = textAt(values, i)
-				t.Columns[c].Prose = t.Columns[c].Prose || len(cells[c].Text) > 40
 			}
 			t.add(cells...)
 		}
