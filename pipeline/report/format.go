@@ -99,7 +99,11 @@ func asShown(x float64) float64 {
 
 func percent(x float64) string {
 	x = 100 * asShown(x)
-	return fixed(x, max(2, decimalsFor(x, 2))) + "%"
+	decimals := max(2, decimalsFor(x, 2))
+	if math.Abs(x) >= 1000 {
+		decimals = decimalsFor(x, 5)
+	}
+	return fixed(x, decimals) + "%"
 }
 
 // share writes a part of a count, and never rounds it to none or all.

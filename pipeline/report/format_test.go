@@ -10,7 +10,7 @@ import (
 func TestFormats(t *testing.T) {
 	money := units{money: true}
 	for _, c := range [][2]string{
-		{percent(0.023456), "2.35%"}, {percent(0), "0.00%"}, {percent(-0.5), "−50.00%"}, {percent(0.0000412), "0.0041%"}, {percent(0.000999), "0.10%"},
+		{percent(0.023456), "2.35%"}, {percent(0), "0.00%"}, {percent(-0.5), "−50.00%"}, {percent(0.0000412), "0.0041%"}, {percent(0.000999), "0.10%"}, {percent(123.456789), "12,346%"},
 		{number(1234567.8), "1,234,568"}, {number(-0.00123456), "−0.001235"}, {number(2.5e-9), "2.50e-09"}, {short(0.95), "0.95"}, {short(100), "100"},
 		{money.amount(999.6), "1,000"}, {money.amount(12.345678), "12.35"}, {money.amount(0.0012), "0.0012"}, {units{}.amount(5), ""},
 		{pValue(0.05), "0.050"}, {pValue(0.0502), "0.0502"}, {pValue(0.0001), "<0.001"},
