@@ -175,7 +175,7 @@ func methodNotes(methods []Method, measures []loss.Measure) (notes []string) {
 			return slices.Contains(m.Estimator.Measures(), measure)
 		})
 		if len(lacking) > 0 {
-			notes = append(notes, fmt.Sprintf("%s has no %s.", m.Label, alternatives(lacking)))
+			notes = append(notes, fmt.Sprintf("The method %s does not give the measure %s.", m.Label, alternatives(lacking)))
 		}
 		if m.Note == simulatedNote {
 			simulated = append(simulated, m.Label)

@@ -40,7 +40,7 @@ func (r *run) studyPage(ctx context.Context, f *results.Folder, name string) (pa
 		charts = append(charts, drawn)
 	}
 	if len(charts) > 0 {
-		charts = slices.Insert(charts, 0, block{Text: "Unless its axis says otherwise, a loss or an error is in the units of what is studied. For returns that is a fraction of value: 0.01 is 1%."})
+		charts = slices.Insert(charts, 0, block{Text: "For returns, the units of the loss are fractions of value: 0.01 is 1%."})
 	}
 	stored := filter(r.Tables, func(t results.TableFile) bool {
 		return t.Name == summaryTable || t.Rows <= shownRows && !slices.Contains(runTables, t.Name)

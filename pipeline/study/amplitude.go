@@ -57,10 +57,10 @@ func runAmplitude(l *lab) error {
 	describeAmplitudes(l, table.rows, laws)
 	l.chart(results.Figure{
 		Title: "Error of a tail probability against queries", X: logarithmic("oracle_calls", "Oracle calls or samples"),
-		Y: []results.Axis{logarithmic("mae", "Mean absolute error")}, Series: []string{"method"}, Slopes: true,
+		Y: []results.Axis{logarithmic("mae", "Mean absolute error, in probability")}, Series: []string{"method"}, Slopes: true,
 	})
 	l.chart(results.Figure{
-		Title: "Queries against the precision asked for", X: logarithmic("epsilon", "ε"),
+		Title: "Queries against the precision asked for", X: logarithmic("epsilon", "ε, in probability"),
 		Y: []results.Axis{logarithmic("oracle_calls", "Oracle calls or samples")}, Series: []string{"method"}, Slopes: true,
 	})
 	return table.write(l, "method", "epsilon")

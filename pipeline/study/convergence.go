@@ -68,7 +68,7 @@ func runConvergence(l *lab) error {
 		describeCurves(l, curves, named)
 	}
 	l.chart(results.Figure{
-		Title: "Error against cost", X: logarithmic("cost", "Samples or oracle calls"), Y: []results.Axis{logarithmic("mae", "Mean absolute error")},
+		Title: "Error against cost", X: logarithmic("cost", "Samples or oracle calls"), Y: []results.Axis{logarithmic("mae", "Mean absolute error"+inLossUnits)},
 		Series: []string{"method"}, Panels: []string{"measure", "level"}, Slopes: true,
 	})
 	return table.write(l, "method", "measure", "level", "epsilon")

@@ -69,7 +69,7 @@ func runDistributions(l *lab) error {
 	}
 	describeDistributions(l, table.rows)
 	l.chart(results.Figure{
-		Title: "Risk under each distribution", X: linear("family", "Distribution"), Y: []results.Axis{linear("mean", "Mean estimate")},
+		Title: "Risk under each distribution", X: linear("family", "Distribution"), Y: []results.Axis{linear("mean", "Mean estimate"+inLossUnits)},
 		Series: []string{"method", "loading"}, Panels: []string{"measure", "level"},
 	})
 	return table.write(l, "distribution", "measure", "level", "method", "loading")

@@ -51,8 +51,8 @@ func runLevels(l *lab) error {
 	}
 	describeLevels(l, table.rows)
 	level, lines, panels := linear("level", "Level"), []string{"method", "payoff"}, []string{"measure"}
-	l.chart(results.Figure{Title: "Risk against the level", X: level, Y: []results.Axis{linear("mean", "Mean estimate")}, Series: lines, Panels: panels})
-	l.chart(results.Figure{Title: "Error against the level", X: level, Y: []results.Axis{linear("mae", "Mean absolute error")}, Series: lines, Panels: panels})
+	l.chart(results.Figure{Title: "Risk against the level", X: level, Y: []results.Axis{linear("mean", "Mean estimate"+inLossUnits)}, Series: lines, Panels: panels})
+	l.chart(results.Figure{Title: "Error against the level", X: level, Y: []results.Axis{linear("mae", "Mean absolute error"+inLossUnits)}, Series: lines, Panels: panels})
 	return table.write(l, "measure", "level", "method", "payoff")
 }
 

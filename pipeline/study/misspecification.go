@@ -56,10 +56,10 @@ func runMisspecification(l *lab) error {
 	}
 	l.found("Each trial fits %d returns from a t with mean %.3g and standard deviation %.3g.", l.Window, 0-nominal.Mean(), nominal.StdDev())
 	df, panels := linear("df", "Degrees of freedom"), []string{"level"}
-	l.chart(results.Figure{Title: "Bias against the weight of the tail", X: df, Y: []results.Axis{linear("bias", "Mean estimate less the true VaR")}, Series: []string{"method"}, Panels: panels})
+	l.chart(results.Figure{Title: "Bias against the weight of the tail", X: df, Y: []results.Axis{linear("bias", "Mean estimate less the true VaR"+inLossUnits)}, Series: []string{"method"}, Panels: panels})
 	l.chart(results.Figure{
 		Title: "Estimates and bounds against the true VaR", X: df, Panels: []string{"method", "level"},
-		Y: []results.Axis{linear("true_var", "VaR"), {Column: "mean"}, {Column: "lower"}, {Column: "upper"}},
+		Y: []results.Axis{linear("true_var", "VaR"+inLossUnits), {Column: "mean"}, {Column: "lower"}, {Column: "upper"}},
 	})
 	return table.write(l, "method", "df", "level")
 }

@@ -73,10 +73,10 @@ func runMoments(l *lab) error {
 	}
 	l.chart(results.Figure{
 		Title: "VaR bounds against the number of moments", X: linear("moments", "Moments"),
-		Y: []results.Axis{linear("var", "VaR"), {Column: "lower"}, {Column: "upper"}}, Panels: []string{"method", "level"},
+		Y: []results.Axis{linear("var", "VaR"+inLossUnits), {Column: "lower"}, {Column: "upper"}}, Panels: []string{"method", "level"},
 	})
 	l.chart(results.Figure{
-		Title: "Envelopes of the distribution function", Table: "envelopes", X: linear("loss", "Loss"),
+		Title: "Envelopes of the distribution function", Table: "envelopes", X: linear("loss", "Loss"+inLossUnits),
 		Y: []results.Axis{linear("cdf", "P(L ≤ loss)"), {Column: "least"}, {Column: "greatest"}}, Panels: []string{"method", "moments"},
 	})
 	return cmp.Or(addTable(l, summaryTable, rows), addTable(l, "envelopes", envelopes))

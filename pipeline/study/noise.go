@@ -94,7 +94,7 @@ func runNoise(l *lab) error {
 	}
 	describeNoise(l, table.rows)
 	l.chart(results.Figure{
-		Title: "Error against shots", X: logarithmic("shots", "Shots"), Y: []results.Axis{linear("noise_error", "Mean distance from the ideal estimate")},
+		Title: "Error against shots", X: logarithmic("shots", "Shots"), Y: []results.Axis{linear("noise_error", "Mean distance from the ideal estimate"+inLossUnits)},
 		Series: []string{"noise", "mitigate"}, Panels: []string{"distribution", "measure", "level", "method"},
 	})
 	return table.write(l, "measure", "method", "noise", "mitigate", "shots", "distribution", "level")

@@ -68,11 +68,11 @@ func runResolution(l *lab) error {
 	}
 	describeResolution(l, table)
 	qubits, lines, panels := linear("qubits", "Qubits"), []string{"measure", "level", "method"}, []string{"distribution", "grid"}
-	l.chart(results.Figure{Title: "Error of the grid", X: qubits, Y: []results.Axis{logarithmic("grid_error", "Grid error")}, Series: lines, Panels: panels})
-	l.chart(results.Figure{Title: "Error of the estimate on its grid", X: qubits, Y: []results.Axis{linear("estimation_error", "Mean estimation error")}, Series: lines, Panels: panels})
+	l.chart(results.Figure{Title: "Error of the grid", X: qubits, Y: []results.Axis{logarithmic("grid_error", "Grid error"+inLossUnits)}, Series: lines, Panels: panels})
+	l.chart(results.Figure{Title: "Error of the estimate on its grid", X: qubits, Y: []results.Axis{linear("estimation_error", "Mean estimation error"+inLossUnits)}, Series: lines, Panels: panels})
 	l.chart(results.Figure{
 		Title: "Canonical amplitude estimation", X: linear("evaluation_qubits", "Evaluation qubits"),
-		Y: []results.Axis{logarithmic("estimation_error", "Mean estimation error")}, Series: lines[:2], Panels: panels[:1],
+		Y: []results.Axis{logarithmic("estimation_error", "Mean estimation error"+inLossUnits)}, Series: lines[:2], Panels: panels[:1],
 	})
 	return table.write(l, "distribution", "measure", "level", "method", "grid", "qubits", "evaluation_qubits")
 }

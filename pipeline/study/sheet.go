@@ -122,6 +122,9 @@ func (l *lab) chart(f results.Figure) {
 	l.figures = append(l.figures, f)
 }
 
+// inLossUnits ends the label of an axis of losses or their errors.
+const inLossUnits = ", in units of the loss"
+
 func linear(column, label string) results.Axis { return results.Axis{Column: column, Label: label} }
 
 func logarithmic(column, label string) results.Axis {

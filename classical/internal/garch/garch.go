@@ -47,7 +47,8 @@ func Fit(losses []float64, terms Terms) (Model, float64, error) {
 		Grad: func(gradient, x []float64) { objective(gradient, x) },
 	}
 	start := []float64{0, math.Log(0.04), math.Log(0.5), math.Log(1.5), math.Log(22)}
-	settings := optimize.Settings{GradientThreshold: 1e-9, MajorIterations: 300, Converger: &optimize.FunctionConverge{Absolute: 1e-13, Iterations: 3}}
+	// A line search that has overflowed would never end, so evaluations are limited too.
+	settings := optimize.Settings{GradientThreshold: 1e-9, MajorIterations: 300, FuncEvaluations: 1000, Converger: &optimize.FunctionConverge{Absolute: 1e-13, Iterations: 3}}
 	// A line search that stalls at the optimum is an error to gonum, so the gradient decides.
 	result, _ := optimize.Minimize(problem, start, &settings, &optimize.BFGS{Linesearcher: &optimize.MoreThuente{CurvatureFactor: 0.9}})
 	if result == nil || math.IsInf(result.F, 0) || len(result.Gradient) == 0 || !(floats.Norm(result.Gradient, 2) < 1e-4) {

@@ -42,3 +42,22 @@ func TestFitRecoversTheModel(t *testing.T) {
 		t.Errorf("want about %+v, got %+v, %v", truth, got, err)
 	}
 }
+
+// Without clustering the likelihood is nearly flat, and about one search in a hundred overflows.
+func TestFitEndsOnAFlatLikelihood(t *testing.T) {
+	failed := 0
+	for seed := range uint64(300) {
+		r, losses := rand.New(rand.NewPCG(5700+seed, 1)), make([]float64, 250)
+		for i := range losses {
+			losses[i] = r.NormFloat64() / math.Sqrt(0.5+r.ExpFloat64())
+		}
+		if m, _, err := Fit(losses, Terms{Asymmetry: true}); err != nil {
+			failed++
+		} else if !(m.Omega >= 0 && m.Persistence() <= 1+1e-12) {
+			t.Errorf("seed %d: got %+v", seed, m)
+		}
+	}
+	if failed > 15 {
+		t.Errorf("%d of 300 fits failed", failed)
+	}
+}

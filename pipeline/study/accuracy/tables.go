@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow/memory"
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
 
 	"github.com/tailrisk/tailrisk/data/results"
 	"github.com/tailrisk/tailrisk/pipeline"
@@ -82,7 +84,7 @@ type stabilityRow struct {
 	Inversions   int64                  `col:"inversions"`
 }
 
-const caution = "portfolios share scenarios, so their errors are correlated and coverage varies from seed to seed"
+const correlated = "errors are correlated"
 
 func (t *tally) conclude(ctx context.Context, m *results.Manifest) (results.Shard, error) {
 	distances, err := t.distances(ctx)
@@ -132,7 +134,7 @@ func (t *total) row(timings []results.Timing, d distance) summaryRow {
 		IntervalWidth: e.width.value(), Coverage: e.covered.value(), KSDistance: d.whole.value(), TailKSDistance: d.tail.value(),
 		Samples: t.samples.value(), ESS: t.ess.value(), MaxWeight: t.maxWeight.value(), Moments: t.moments.value(), Qubits: t.qubits.value(),
 		OracleCalls: t.oracles.value(), GroverIterations: t.grover.value(), Depth: t.depth.value(), Gates1Q: t.gates1Q.value(), Gates2Q: t.gates2Q.value(),
-		ExactCoverage: t.coversLimit.value(), Note: caution,
+		ExactCoverage: t.coversLimit.value(), Note: correlated,
 	}
 	for _, timing := range timings {
 		if timing.Stage == pipeline.MethodStage(t.method) {
@@ -183,14 +185,14 @@ func (t *tally) findings(summary, reference []summaryRow) (notes []string) {
 	}
 	if rows := headline(summary); len(rows) > 0 {
 		best, worst := rows[0], rows[len(rows)-1]
-		notes = append(notes, fmt.Sprintf("Against a %s reference of %d scenarios, the mean relative error in %s at %v runs from %.2g%% (%s) to %.2g%% (%s).",
-			t.study.Truth, t.study.TruthSamples, measure, level, 100*best.MeanRelativeError.Value, best.Method, 100*worst.MeanRelativeError.Value, worst.Method))
+		notes = append(notes, fmt.Sprintf("Against a %s reference of %s scenarios, the mean relative error in %s at %v runs from %.2g%% (%s) to %.2g%% (%s).",
+			t.study.Truth, message.NewPrinter(language.English).Sprint(t.study.TruthSamples), measure, level, 100*best.MeanRelativeError.Value, best.Method, 100*worst.MeanRelativeError.Value, worst.Method))
 	}
 	if rows := headline(reference); len(rows) > 0 {
 		notes = append(notes, fmt.Sprintf("The reference's own error there, against the closed form, is %.2g%%; no smaller error can be measured.", 100*rows[0].MeanRelativeError.Value))
 	}
 	return append(notes,
-		"The column coverage is the share of intervals that hold the reference; "+caution+". "+
+		"The column coverage is the share of intervals that hold the reference. Portfolios share scenarios, so their errors are correlated and coverage varies from seed to seed. "+
 			"An interval as narrow as the reference's own error often misses it, so exact_coverage has the share that hold the closed form.",
 		fmt.Sprintf("The distances are means over the first portfolios, at most %d. Importance sampling and the quantum grids resolve only the tail, so compare them by tail_ks_distance.", subset))
 }
