@@ -43,7 +43,13 @@ func (c *Cluster) Compute(ctx context.Context, job *pipeline.Job, store results.
 	}
 	zerolog.Ctx(ctx).Info().Str("workflow", run.GetID()).Int("shards", len(missing)).Msgf("the workflow %s has %d of %d shards to compute", run.GetID(), len(missing), job.Shards())
 
-	report := func(shards int) { progress(min(shards*job.ShardSize, job.Items), job.Items) }
+	reported := -1
+	report := func(shards int) {
+		if shards > reported {
+			reported = shards
+			progress(min(shards*job.ShardSize, job.Items), job.Items)
+		}
+	}
 	report(job.Shards() - len(missing))
 	ended := make(chan error, 1)
 	go func() { ended <- outcome(ctx, run) }()
