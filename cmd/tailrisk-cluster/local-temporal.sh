@@ -65,8 +65,7 @@ call() { curl --silent --fail --max-time 5 --noproxy '*' --output /dev/null "$@"
 # The server takes this shell's place and process id, so the namespace is registered from the side.
 namespaces=http://127.0.0.1:$((port + 8))/api/v1/namespaces
 (
-	while kill -0 $$ 2>/dev/null; do
-		sleep 1
+	while sleep 1 && kill -0 $$ 2>/dev/null; do
 		call --data '{"namespace": "default", "workflowExecutionRetentionPeriod": "86400s"}' "$namespaces" || true
 		if call "$namespaces/default/task-queues/tailrisk"; then
 			echo "Temporal is ready at 127.0.0.1:$port"

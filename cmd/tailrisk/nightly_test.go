@@ -179,6 +179,21 @@ func TestNightsFromAConfig(t *testing.T) {
 	}
 }
 
+func TestTheDocumentedNightlyConfigRuns(t *testing.T) {
+	d, yesterday := newDesk(t), data.DateOf(time.Now())-1
+	page, err := os.ReadFile("../../docs/nightly.md")
+	d.must(err)
+	for _, name := range []string{"risk.toml", "holdings.csv"} {
+		_, rest, _ := strings.Cut(string(page), "# "+name+"\n")
+		content, _, _ := strings.Cut(rest, "```")
+		d.write(name, content)
+	}
+	server := httptest.NewServer(&nightlyMirror{last: map[string]data.Date{"TCS.NS": yesterday, "INFY.NS": yesterday, "RELIANCE.NS": yesterday}})
+	defer server.Close()
+	d.run("run --config risk.toml --window 88 --base-url "+server.URL, 0, `"table":"breaches","rows":0`)
+	d.verified("results/" + yesterday.String())
+}
+
 func TestJSONLogsJoinTheManifest(t *testing.T) {
 	d := newDesk(t)
 	log := d.run("run --methods parametric --as-of 2017-06-01 --log-format json --out out --limit var=0.1%", 4)
@@ -237,4 +252,18 @@ func TestVerifyFailsOnAFlippedBitOrAMissingFile(t *testing.T) {
 		d.write("out/"+name, string(content))
 	}
 	d.run("verify out", 0)
+}
+
+func TestTheCommandsTakeAVersion1Folder(t *testing.T) {
+	d := newDesk(t)
+	d.must(os.CopyFS(d.path("results/2024-01-16"), os.DirFS("../../data/results/testdata/version1")))
+	for _, line := range []string{"verify results/2024-01-16", "show results/2024-01-16 scorecard", "report results/2024-01-16", "verify results/2024-01-16"} {
+		d.run(line, 0)
+	}
+	d.write("A.csv", "date,close\n2024-01-12,99\n2024-01-15,100\n2024-01-16,95\n2024-01-17,96.9\n")
+	d.run("risk --prices A.csv --return-type simple --methods historical --levels 95 --window 3 --out results/next", 0)
+	changes, err := results.ChangesTable.Read(t.Context(), d.verified("results/next"))
+	if err != nil || len(changes) != 1 || math.Abs(changes[0].PreviousVaR-0.05) > 1e-12 || math.Abs(changes[0].Loss.Value+0.02) > 1e-12 {
+		t.Errorf("the changes are %+v, %v; want a VaR of 5%% then, and a gain of 2%%", changes, err)
+	}
 }
