@@ -78,8 +78,8 @@ func TestKilledAtAnyMoment(t *testing.T) {
 	d := newDesk(t)
 	d.run(longJob+" --seed 2", 0)
 	started := time.Now()
-	earlier, unbroken := d.tables("results/out"), d.tablesOf(longJob)
-	length := time.Since(started)
+	d.run(longJob+" --out unbroken", 0)
+	length, earlier, unbroken := time.Since(started), d.tables("results/out"), d.tables("unbroken")
 	d.must(os.CopyFS(d.path("earlier"), os.DirFS(d.path("results"))))
 
 	var moments []func(*process)

@@ -2,4 +2,4 @@
 
 package main
 
-const timedKills = 200
+const timedKills = 60
