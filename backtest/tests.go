@@ -230,7 +230,7 @@ func (e *evidence) shortfall(test Test) Result {
 	case e.ES == nil:
 		return notApplicable("there is no ES forecast")
 	case slices.ContainsFunc(e.ES, notPositive):
-		return notApplicable("it needs every ES to be positive")
+		return notApplicable("it needs a positive ES on every day")
 	case test == ESResiduals:
 		if mean, pValue, ok := shortfallResiduals(e.Series, e.hits, e.null.stream.For("residuals").Rand()); ok {
 			return decide(mean, pValue)

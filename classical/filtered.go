@@ -57,9 +57,30 @@ func (f Filtered) EstimateBatch(ctx context.Context, cases []loss.Case, asks []l
 		for a := range answer.Estimates {
 			answer.Estimates[a].AddNote(notes[places[j]])
 		}
+		if c := cases[places[j]]; c.Days() > 1 && answer.Err == nil {
+			addPathError(answer.Estimates, asks, filtered[j].Losses, len(c.Losses))
+		}
 		answers[places[j]] = answer
 	}
 	return answers
+}
+
+// addPathError widens the intervals by the sampling error of the paths, taken to
+// be that of their own measures and independent of the estimator's.
+func addPathError(estimates []loss.Estimate, asks []loss.Ask, losses []float64, window int) {
+	sample := resampled{days: make([]drawnDay, len(losses)), n: len(losses)}
+	for i, x := range loss.NewSample(losses) {
+		sample.days[i] = drawnDay{x, 1}
+	}
+	for a, own := range measureSample(sample, asks) {
+		e := &estimates[a]
+		was := cmp.Or(e.Interval, &loss.Interval{Lower: e.Value, Upper: e.Value})
+		e.Interval = &loss.Interval{
+			Lower: e.Value - math.Hypot(e.Value-was.Lower, own.Value-own.Interval.Lower),
+			Upper: e.Value + math.Hypot(was.Upper-e.Value, own.Interval.Upper-own.Value),
+		}
+		e.AddNote(asks[a].Level.ThinTailNote(window))
+	}
 }
 
 // Roll implements [loss.Roller]. Every measure scales with the losses, so the
@@ -137,7 +158,7 @@ func (f *forecaster) filter(c loss.Case) (loss.Case, error) {
 	var r *rand.Rand
 	return mix(c, paths, days, func(step int) (int, float64) {
 		if step == 0 {
-			r = c.Own.For("paths").Rand()
+			r = c.Seed.For("paths").At(len(history)).Rand() // shared, so that like portfolios get like answers
 		}
 		if step%days == 0 {
 			variance = tomorrow * tomorrow

@@ -46,8 +46,8 @@ func interpolate(sorted []float64, index int, fraction float64) float64 {
 // Historical gives the measures of the window's own losses; over several days,
 // of their overlapping sums.
 type Historical struct {
-	// Quantile moves the VaR only, and is OrderQuantile by default. ES stays
-	// that of the sample, raised to the VaR if it is below.
+	// Quantile moves the VaR only, and is OrderQuantile by default. ES and
+	// range VaR stay those of the sample, raised to the VaR if they are below.
 	Quantile QuantileRule
 }
 
@@ -90,19 +90,12 @@ func (h Historical) Estimate(_ context.Context, c loss.Case, asks []loss.Ask) ([
 		switch threshold := interpolate(sample, index, fraction); ask.Measure {
 		case loss.VaR:
 			estimates[i].Value = threshold
-		case loss.ES:
+		case loss.ES, loss.RVaR:
 			estimates[i].Value = max(estimates[i].Value, threshold)
 		}
-		estimates[i].Note = thinTailNote(len(sample), ask.Level)
+		estimates[i].Note = ask.Level.ThinTailNote(len(sample))
 	}
 	return estimates, nil
-}
-
-func thinTailNote(observations int, c loss.Level) string {
-	if c.Rank(observations) < observations {
-		return ""
-	}
-	return fmt.Sprintf("%d losses hold less than one observation beyond %v, so the risk is understated; use a longer window", observations, c)
 }
 
 // Model implements [loss.Modeler].

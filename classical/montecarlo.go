@@ -76,7 +76,11 @@ func (m *MonteCarlo) EstimateBatch(ctx context.Context, cases []loss.Case, asks 
 			continue
 		}
 		if m.resamples(c) {
-			answer.Estimates = measureSample(m.resample(c), asks)
+			sample := m.resample(c)
+			answer.Estimates = measureSample(sample, asks)
+			for a, ask := range asks {
+				answer.Estimates[a].AddNote(ask.Level.ThinTailNote(len(sample.days)))
+			}
 		} else if t := m.prepare(c); t.sd == 0 {
 			answer.Estimates = certain(t.mean, asks)
 		} else {

@@ -234,6 +234,12 @@ func (a *aligned) add(h *history, found *findings) error {
 		return stoppedError(h.symbol, latest.Date, end)
 	}
 	dates := a.dates[len(a.dates)-len(column):]
+	if days := len(filled); days >= 50 {
+		if carried := len(slices.DeleteFunc(slices.Clone(filled), func(f bool) bool { return !f })); 10*carried > days {
+			found.warn(h.symbol, dates[0], kindAssumed, "it has no price on %d of the %d dates on which most held symbols trade, and those count as days without a move, "+
+				"so its risk is UNDERSTATED; pass --missing drop, or run it apart from the symbols that trade more often", carried, days)
+		}
+	}
 	eachRun(len(filled), func(i int) bool { return filled[i] }, func(from, to int) {
 		found.warn(h.symbol, dates[from], kindFilled, "there is no price, so the last one was carried forward%s", through(to-from, dates[to-1]))
 	})

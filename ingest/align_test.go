@@ -88,6 +88,17 @@ func TestAlignmentRefusals(t *testing.T) {
 	}
 }
 
+func TestASymbolThatIsOftenFilledGetsTheFirstWarning(t *testing.T) {
+	daily := weekdays(strings.Repeat("10 11 12 11 12 ", 12))
+	market, err := load(t, files{"A.csv": daily, "B.csv": daily, "C.csv": weekdays(strings.Repeat("10 11 _ 11 12 ", 12))}, ingest.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if first := market.Findings[0]; first.Symbol != "C" || !first.Warn || !strings.Contains(first.Detail, "12 of the 60 dates") {
+		t.Errorf("got %+v", first)
+	}
+}
+
 func TestAGapOnTheAsOfDateIsNoStop(t *testing.T) {
 	f := files{"A.csv": weekdays("10 11 12 11"), "B.csv": weekdays("20 21 22 21"), "C.csv": weekdays("30 31 _ 32")}
 	market, err := load(t, f, ingest.Options{AsOf: new(date("2024-01-03"))})

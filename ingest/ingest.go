@@ -90,10 +90,12 @@ type Market struct {
 	// split or dividend was adjusted here, the later prices are scaled, so that
 	// no later event changes an earlier return by even a rounding error.
 	Prices    *data.Prices
-	LastClose []float64         // for each column, what one share closed at on the last date, before any adjustment
+	LastClose []float64         // for each column, its close on the last date as the file has it, not adjusted for dividends
 	Resolved  map[string]string // from each of Options.Symbols to its symbol in Prices
 	Findings  []Finding         // the gravest kinds first
 	Inputs    []Input
+	// Cut is set if the files go on after the as-of date. A vendor may then have scaled LastClose for a later split.
+	Cut bool
 }
 
 // Load reads the prices in files, folders and globs, and aligns them.
@@ -111,7 +113,8 @@ func Load(ctx context.Context, paths []string, o Options) (*Market, error) {
 		return nil, err
 	}
 	c.findings.muteBefore(aligned.starts)
-	return &Market{prices, aligned.lastClose, c.resolved, c.findings.sorted(), c.inputs}, nil
+	cut := slices.ContainsFunc(c.histories, func(h *history) bool { return h.goesOn })
+	return &Market{prices, aligned.lastClose, c.resolved, c.findings.sorted(), c.inputs, cut}, nil
 }
 
 // Series is the prices of one symbol, from all the files that have some.

@@ -142,6 +142,10 @@ func (b *book) hold(holdings *ingest.Holdings, market *ingest.Market) error {
 		}
 		b.given = append(b.given, p)
 	}
+	if holdings.Unit == ingest.Quantities && market.Cut {
+		b.findings = append(b.findings, ingest.Finding{Undated: true, Kind: "assumed", Warn: true, Detail: "quantities are valued at the close of the as-of date as the file has it; " +
+			"Yahoo and others scale past closes for later splits, so with their files count the shares as after those splits, or give values"})
+	}
 	b.count = len(b.given)
 	return nil
 }

@@ -3,8 +3,19 @@ package pipeline
 import (
 	"testing"
 
+	"github.com/tailrisk/tailrisk/data"
 	"github.com/tailrisk/tailrisk/data/results"
 )
+
+func TestQuantitiesOnAnEarlierDateGetAWarning(t *testing.T) {
+	s := using("historical")
+	s.Prices, s.Window, s.Portfolio = priceFolder(t, []float64{8, 9, 11, 10}), 2, writeText(t, t.TempDir()+"/book.csv", "symbol,quantity\nA,30\n")
+	for warnings, last := range []data.Date{firstDay + 3, firstDay + 2} {
+		if s.AsOf = &last; len(compute(t, s, Risk).Quality) != warnings {
+			t.Errorf("as of %v: want %d warnings", last, warnings)
+		}
+	}
+}
 
 func TestHoldingsBecomeWeightsAndMoney(t *testing.T) {
 	prices := priceFolder(t, []float64{8, 9, 11, 10}, []float64{21, 19, 22, 20})

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/tailrisk/tailrisk/portfolio/loss"
@@ -31,6 +32,16 @@ func TestStatedDistributionsGiveTheReferenceValues(t *testing.T) {
 			u := (got.Value + 0.15) / 0.2
 			if cdf := 0.5 + (u/(1+u*u)+math.Atan(u))/math.Pi; !near(cdf, row.number("level"), 1e-14) {
 				t.Errorf("%v: the VaR %v is the quantile at %v", row.cells, got.Value, cdf)
+			}
+		}
+	}
+}
+
+func TestACoarseGridGetsANote(t *testing.T) {
+	for distribution, coarse := range map[string]bool{"lognormal:sigma=2": true, "lognormal:sigma=0.5": false, "normal:sd=1": false} {
+		for _, r := range estimated(t, Stated{Returns: distribution}, using("iqae")).Risk {
+			if r.Measure == "var" && strings.Contains(r.Note, "too coarse") != coarse {
+				t.Errorf("%s: got %+v", distribution, r)
 			}
 		}
 	}

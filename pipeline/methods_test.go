@@ -127,6 +127,43 @@ func TestAwkwardMarketsAreNoErrors(t *testing.T) {
 	}
 }
 
+func TestAWindowTooShortForTheLevelGetsANote(t *testing.T) {
+	for _, horizon := range []int{1, 2} {
+		s := using("historical", "fhs", "mc:dist=bootstrap", "iqae:dist=empirical")
+		s.Levels, s.Horizon = []loss.Level{0.95, 0.999}, horizon
+		for _, r := range compute(t, s, Risk).Risk {
+			if strings.Contains(r.Note, "understated") != (r.Level == 0.999) {
+				t.Errorf("%s at %v over %d days has the note %q", r.Method, r.Level, horizon, r.Note)
+			}
+		}
+	}
+}
+
+func TestIntervalsOverSeveralDaysAllowForThePaths(t *testing.T) {
+	const seeds = 40
+	s := using("fhs", "iqae:vol=gjr")
+	s.Levels, s.Measures, s.Horizon = []loss.Level{0.99}, []loss.Measure{loss.VaR}, 10
+	values, reaches := [2][]float64{}, [2]float64{}
+	for s.Seed = range seeds {
+		for i, r := range compute(t, s, Risk).Risk {
+			values[i], reaches[i] = append(values[i], r.Value.Value), reaches[i]+(r.Upper.Value-r.Lower.Value)/2/seeds
+		}
+	}
+	for i, method := range s.Methods {
+		if _, sd := loss.MeanStdDev(values[i]); reaches[i] < 1.96*sd*(1-3/math.Sqrt(2*seeds)) {
+			t.Errorf("%s varies by %v from seed to seed, and its interval reaches %v", method, sd, reaches[i])
+		}
+	}
+}
+
+func TestRangeVaRIsNotBelowItsVaR(t *testing.T) {
+	s := using("fhs")
+	s.Levels, s.Measures, s.RVaRUpper = []loss.Level{0.99}, []loss.Measure{loss.VaR, loss.RVaR}, 0.992
+	if risk := compute(t, s, Risk).Risk; risk[1].Value.Value < risk[0].Value.Value {
+		t.Errorf("got %+v", risk)
+	}
+}
+
 func TestBadSpecsSayWhatToDo(t *testing.T) {
 	for spec, want := range map[string]string{
 		"monte":                      `unknown method "monte"; use parametric, historical`,

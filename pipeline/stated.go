@@ -31,6 +31,8 @@ func (s Stated) Law() (loss.Continuous, error) {
 	return loss.Negate(law), nil
 }
 
+const maxDF = 10_000
+
 // parseDistribution takes a missing location as zero, and needs every other key.
 func parseDistribution(text string) (law loss.Continuous, err error) {
 	s := parseSpec(text)
@@ -47,6 +49,8 @@ func parseDistribution(text string) (law loss.Continuous, err error) {
 		t := loss.StudentT{Mu: s.number("mean", 0), Sigma: s.positive(given("sd")), DF: s.positive(given("df"))}
 		if law = t; t.DF <= 2 {
 			s.fail("a t with df=%v has no standard deviation; use more than 2", t.DF)
+		} else if t.DF > maxDF {
+			s.fail("a t with df=%v is all but normal and cannot be computed precisely; use at most %d, or normal", t.DF, maxDF)
 		}
 	case "skew-normal":
 		law = loss.SkewNormal{Location: s.number("location", 0), Scale: s.positive(given("scale")), Shape: s.number(given("shape"), 0)}

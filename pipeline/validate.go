@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -78,7 +77,8 @@ func (v Validation) job(ctx context.Context) (*Job, error) {
 }
 
 // tracks turns the columns into positive losses, and tells the job what was assumed and what is doubtful.
-func (v Validation) tracks(file *ingest.Forecasts, job *Job) (tracks []track, err error) {
+func (v Validation) tracks(file *ingest.Forecasts, job *Job) ([]track, error) {
+	var tracks []track
 	losses := slices.Clone(file.Outcomes)
 	if file.Outcome != ingest.Loss {
 		floats.Scale(-1, losses)
@@ -89,48 +89,31 @@ func (v Validation) tracks(file *ingest.Forecasts, job *Job) (tracks []track, er
 		}
 		return results.Some(file.Dates[i])
 	}
+	levels, err := v.levelsOf(file.Models)
+	if err != nil {
+		return nil, err
+	}
+	warn := func(kind, model, detail string) {
+		job.Findings = slices.Insert(job.Findings, 0, ingest.Finding{Undated: true, Kind: kind, Detail: model + ": " + detail, Warn: true})
+	}
 	for i, model := range file.Models {
 		t := track{portfolio: strings.TrimSuffix(filepath.Base(v.File), filepath.Ext(v.File)), method: model.Name, date: date}
-		if t.Level, err = v.levelOf(file.Models, i); err != nil {
-			return nil, err
-		}
 		var sign Sign
-		t.Losses = losses
+		t.Level, t.Losses = levels[i], losses
 		t.VaR, sign = v.asLosses(model.VaR)
 		t.ES, _ = v.asLosses(model.ES)
 		t.note = map[Sign]string{AsLoss: "VaR read as a positive loss", AsReturn: "VaR read as a negative return"}[sign]
 		job.Manifest.Notes = append(job.Manifest.Notes, fmt.Sprintf("%s: %v %s, against the %s column.", model.Name, t.Level, t.note, file.Outcome))
-		if doubt := doubtAbout(t.complete()); doubt != "" {
-			job.Findings = slices.Insert(job.Findings, 0, ingest.Finding{Undated: true, Kind: "exception_rate", Detail: model.Name + ": " + doubt, Warn: true})
+		series := t.complete()
+		if blank := len(losses) - len(series.Losses); blank > 0 {
+			warn("missing_forecast", model.Name, fmt.Sprintf("%d of the %d rows have no VaR and are left out, whatever their losses", blank, len(losses)))
+		}
+		if doubt := doubtAbout(series); doubt != "" {
+			warn("exception_rate", model.Name, doubt)
 		}
 		tracks = append(tracks, t)
 	}
 	return tracks, nil
-}
-
-var numberInHeading = regexp.MustCompile(`\d+(?:[._]\d+)?`)
-
-func (v Validation) levelOf(models []ingest.ForecastColumn, i int) (loss.Level, error) {
-	heading := models[i].Name
-	var named loss.Level
-	for _, number := range numberInHeading.FindAllString(heading, -1) {
-		level, err := loss.ParseLevel(strings.Replace(number, "_", ".", 1))
-		if err == nil && slices.Contains(v.Levels, level) {
-			return level, nil
-		}
-		if err == nil && slices.Contains(usualLevels, level) && level != 0.9 { // var_90 may be a window
-			named = level
-		}
-	}
-	switch {
-	case named != 0:
-		return 0, fmt.Errorf("%s: the column %q looks like a VaR at %v; add that level to --levels, or rename the column", v.File, heading, named)
-	case len(v.Levels) == 1:
-		return v.Levels[0], v.Levels[0].Validate()
-	case len(v.Levels) == len(models):
-		return v.Levels[i], v.Levels[i].Validate()
-	}
-	return 0, fmt.Errorf("%s has %d VaR columns for %d levels, and %q names none of them; give --levels one level, or one for each column", v.File, len(models), len(v.Levels), heading)
 }
 
 func (v Validation) asLosses(column []float64) ([]float64, Sign) {
@@ -147,8 +130,6 @@ func (v Validation) asLosses(column []float64) ([]float64, Sign) {
 	floats.Scale(-1, column)
 	return column, AsReturn
 }
-
-var usualLevels = []loss.Level{0.9, 0.95, 0.975, 0.99, 0.995, 0.999}
 
 // doubtAbout describes an exception rate that a poor model would hardly give, but a misread file would.
 func doubtAbout(s backtest.Series) string {

@@ -2,10 +2,12 @@ package pipeline
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/tailrisk/tailrisk/data/results"
+	"github.com/tailrisk/tailrisk/ingest"
 	"github.com/tailrisk/tailrisk/portfolio/loss"
 )
 
@@ -53,6 +55,41 @@ func TestValidateMatchesColumnsToLevels(t *testing.T) {
 	if _, err := (Validation{File: file, Levels: []loss.Level{0.95}}).Job(t.Context()); err == nil || !strings.Contains(err.Error(), "add that level") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestHeadingsNameTheirLevels(t *testing.T) {
+	for _, c := range []struct {
+		headings    string
+		given, want []loss.Level // nothing is wanted if the file is to be refused
+	}{
+		{"var_99,var_975", []loss.Level{0.975, 0.99}, []loss.Level{0.99, 0.975}},
+		{"var_99_250,var_95_60", []loss.Level{0.95, 0.99}, []loss.Level{0.99, 0.95}},
+		{"VaR99_5,var_0_99,var 0.95", []loss.Level{0.95, 0.99, 0.995}, []loss.Level{0.995, 0.99, 0.95}},
+		{"VaR 1%,VaR 5 %,var_0.025", []loss.Level{0.95, 0.975, 0.99}, []loss.Level{0.99, 0.95, 0.975}},
+		{"var_1,var_2", []loss.Level{0.95, 0.99}, []loss.Level{0.95, 0.99}},
+		{"var_95,other", []loss.Level{0.95, 0.99}, []loss.Level{0.95, 0.99}},
+		{"var_90,var_250", []loss.Level{0.99}, []loss.Level{0.99, 0.99}},
+		{"var_99,other", []loss.Level{0.95, 0.99}, nil},
+		{"var_99,var_995", []loss.Level{0.99}, nil},
+		{"var_99_5", []loss.Level{0.99}, nil},
+	} {
+		var models []ingest.ForecastColumn
+		for heading := range strings.SplitSeq(c.headings, ",") {
+			models = append(models, ingest.ForecastColumn{Name: heading})
+		}
+		if got, err := (Validation{Levels: c.given}).levelsOf(models); !slices.Equal(got, c.want) {
+			t.Errorf("%s with %v: got %v, %v; want %v", c.headings, c.given, got, err, c.want)
+		}
+	}
+}
+
+func TestValidateWarnsOfBlankForecasts(t *testing.T) {
+	got := validated(t, forecastFile(t, "loss,var", func(lost float64) string {
+		return fmt.Sprint(lost, map[bool]string{true: ",", false: ",0.02"}[lost > 0.02])
+	}), 0.95)
+	only(t, got.Quality, func(f results.Finding) bool {
+		return f.Warning && strings.Contains(f.Detail, "57 of the 1043 rows have no VaR")
+	})
 }
 
 func TestValidateDoubtsAnImplausibleRate(t *testing.T) {

@@ -22,13 +22,28 @@ func (e Estimator) Estimate(ctx context.Context, c loss.Case, asks []loss.Ask) (
 	}
 	estimates := make([]loss.Estimate, len(asks))
 	for i, ask := range asks {
-		detail, _, err := s.answer(ask)
+		detail, j, err := s.answer(ask)
 		if err != nil {
 			return nil, err
 		}
-		estimates[i] = detail.Estimate
+		switch estimates[i] = detail.Estimate; {
+		case c.Stated != nil && j != nil:
+			estimates[i].AddNote(gridNote(c.Stated, ask, s.law.outer(ask.Of(model(j.grid, j.signal)))))
+		case c.Stated == nil && e.Dist == loss.EmpiricalFamily:
+			estimates[i].AddNote(ask.Level.ThinTailNote(len(c.Losses) - c.Days() + 1))
+		}
 	}
 	return estimates, nil
+}
+
+// gridNote warns when loading has moved a measure by more than a twentieth of its distance
+// from the median, or of the quartiles' if that is more, as when a long tail stretches the grid.
+func gridNote(law loss.Distribution, ask loss.Ask, loaded float64) string {
+	exact := ask.Of(law)
+	if math.Abs(loaded-exact) <= max(math.Abs(exact-law.Quantile(0.5)), law.Quantile(0.75)-law.Quantile(0.25))/20 {
+		return ""
+	}
+	return fmt.Sprintf("the grid is too coarse for this distribution and is off by %.2g, which the interval leaves out; use more qubits or a narrower span", loaded-exact)
 }
 
 // Detail is an estimate with what a study of the method needs.

@@ -57,6 +57,15 @@ func (c Level) Rank(n int) int {
 	return max(int(rank), 1)
 }
 
+// ThinTailNote is the caution for a method that takes so few losses as they
+// are that none lies beyond the level. It is empty if there are enough.
+func (c Level) ThinTailNote(observations int) string {
+	if c.Rank(observations) < observations {
+		return ""
+	}
+	return fmt.Sprintf("%d losses hold less than one observation beyond %v, so the risk is understated; use a longer window", observations, c)
+}
+
 // String returns the level as a percentage, such as "97.5%".
 func (c Level) String() string {
 	return strconv.FormatFloat(float64(c.scaled())/(levelScale/100), 'f', -1, 64) + "%"

@@ -34,6 +34,8 @@ type App struct {
 	logLevel  zerolog.Level
 	logFormat logFormat
 	runID     string
+	// configured has the flags that the config file set.
+	configured []string
 	// started tells a command's own errors from those of its command line.
 	started bool
 }
@@ -62,7 +64,7 @@ func flagError(cmd *cobra.Command, err error) error {
 
 func (a *App) start(cmd *cobra.Command, _ []string) error {
 	if a.config != "" {
-		if err := applyConfig(cmd, a.config); err != nil {
+		if err := a.applyConfig(cmd); err != nil {
 			return err
 		}
 	}
@@ -91,7 +93,7 @@ func (a *App) Main() (code int) {
 	case err == nil:
 		return exitDone
 	case ctx.Err() != nil:
-		return a.fail(errors.New("interrupted; any earlier results are untouched, and the same command carries on from the shards that were stored"))
+		return a.fail(errors.New("interrupted; any earlier results are untouched"))
 	case !a.started:
 		return a.fail(BadInput(err))
 	default:

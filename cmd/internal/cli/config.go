@@ -17,6 +17,8 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/tailrisk/tailrisk/data/results"
 )
 
 const maxConfigBytes = 1 << 20
@@ -32,8 +34,8 @@ type config struct {
 
 // applyConfig sets the flags that the command line left out. One file can serve
 // several commands, so a key of another command is passed over.
-func applyConfig(cmd *cobra.Command, path string) error {
-	c, err := readConfig(path)
+func (a *App) applyConfig(cmd *cobra.Command) error {
+	c, err := readConfig(a.config)
 	if err != nil {
 		return err
 	}
@@ -54,7 +56,16 @@ func applyConfig(cmd *cobra.Command, path string) error {
 			if err := c.set(flag); err != nil {
 				return fmt.Errorf("%s: %s: %w", c.place(key), key, err)
 			}
+			a.configured = append(a.configured, key)
 		}
+	}
+	return nil
+}
+
+// checkConfiguredOut keeps a config file that several commands share from letting one replace another's results.
+func (a *App) checkConfiguredOut(dir, command string) error {
+	if folder, err := results.Open(dir); err == nil && slices.Contains(a.configured, "out") && folder.Manifest.Command != command {
+		return BadInput(fmt.Errorf("%s: out is %s, which holds the results of %s; give %s a folder of its own with --out", a.config, dir, folder.Manifest.Command, command))
 	}
 	return nil
 }

@@ -24,6 +24,9 @@ const outputBuffer = 64 << 10
 // Run does a job, prints its results, and writes them to dir unless that is empty.
 // The formats csv and json print the named table.
 func (a *App) Run(cmd *cobra.Command, job *pipeline.Job, dir, table string) error {
+	if err := a.checkConfiguredOut(dir, job.Manifest.Command); err != nil {
+		return err
+	}
 	job.Manifest.RunID, job.Manifest.Arguments = a.runID, repeatingArguments(cmd, job.Manifest)
 	out := bufio.NewWriterSize(cmd.OutOrStdout(), outputBuffer)
 	summary, progress := view.NewSummary(job.Items, table), &progress{app: a}
