@@ -34,13 +34,13 @@ func (s Series) hits() (hits, error) {
 	}
 	h := hits{total: len(s.Losses), p: s.Level.Tail()}
 	h.days = make([]int, 0, int(1.5*h.p*float64(h.total))+8)
-	for i, x := range s.Losses {
-		gap := x - s.VaR[i]
-		if !(math.Abs(gap) <= math.MaxFloat64) {
-			return hits{}, fmt.Errorf("day %d has the loss %v and the VaR %v; both must be finite", i+1, x, s.VaR[i])
-		}
-		if gap > 0 {
+	for i, forecast := range s.VaR {
+		switch gap := s.Losses[i] - forecast; {
+		case gap <= 0 && gap >= -math.MaxFloat64:
+		case gap > 0 && gap <= math.MaxFloat64:
 			h.days = append(h.days, i+1)
+		default:
+			return hits{}, fmt.Errorf("day %d has the loss %v and the VaR %v; both must be finite", i+1, s.Losses[i], forecast)
 		}
 	}
 	return h, nil
@@ -62,19 +62,24 @@ func (s Series) quantileLoss(h hits) float64 {
 // Ziegel's joint loss in the form of Patton, Ziegel and Chen. It needs every ES
 // to be positive. The ES are multiplied to spare logarithms.
 func (s Series) fzLoss(h hits) (float64, bool) {
-	sum, product := 0.0, 1.0
-	for i, es := range s.ES {
-		if !(es > 1e-100 && es < 1e100) {
-			return 0, false
-		}
-		sum += s.VaR[i] / es
-		if product *= es; product < 1e-200 || product > 1e200 {
-			sum, product = sum+math.Log(product), 1
-		}
-	}
+	const block, least, most = 16, 1e-18, 1e18 // a block's product stays in range
 	if len(s.ES) == 0 {
 		return 0, false
 	}
+	sum, product, exponent := 0.0, 1.0, 0
+	for first := 0; first < len(s.ES); first += block {
+		shortfalls := s.ES[first:min(first+block, len(s.ES))]
+		for i, forecast := range s.VaR[first:][:len(shortfalls)] {
+			es := shortfalls[i]
+			if !(es > least && es < most) {
+				return 0, false
+			}
+			sum, product = sum+forecast/es, product*es
+		}
+		fraction, power := math.Frexp(product)
+		product, exponent = fraction, exponent+power
+	}
+	sum += float64(exponent) * math.Ln2
 	for _, day := range h.days {
 		sum += (s.Losses[day-1] - s.VaR[day-1]) / (h.p * s.ES[day-1])
 	}

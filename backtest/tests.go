@@ -186,7 +186,14 @@ func decide(statistic, pValue float64) Result {
 }
 
 func (r Result) chiSquared(freedom int) Result {
-	r.Asymptotic, r.HasAsymptotic = distuv.ChiSquared{K: float64(freedom)}.Survival(r.Statistic), true
+	switch r.HasAsymptotic = true; freedom { // the closed forms are far quicker
+	case 1:
+		r.Asymptotic = math.Erfc(math.Sqrt(r.Statistic / 2))
+	case 2:
+		r.Asymptotic = math.Exp(-r.Statistic / 2)
+	default:
+		r.Asymptotic = distuv.ChiSquared{K: float64(freedom)}.Survival(r.Statistic)
+	}
 	return r
 }
 

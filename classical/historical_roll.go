@@ -34,8 +34,9 @@ func (h Historical) Roll(losses []float64, window int, asks []loss.Ask, values [
 		}
 		to := top.slideToChange(losses, window, from)
 		for _, column := range values {
-			for i, value := from+1, column[from]; i < to; i++ {
-				column[i] = value
+			value, same := column[from], column[from+1:to]
+			for i := range same {
+				same[i] = value
 			}
 		}
 		from = to

@@ -24,7 +24,7 @@ const (
 
 // A shard should take seconds, and its rows some tens of megabytes.
 const (
-	riskShard      = 2048
+	riskShard      = 1024
 	backtestShard  = 64
 	forecastsShard = 4
 )

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -128,29 +129,32 @@ func appendCell(column array.Builder, cell reflect.Value) (finite bool) {
 // Rows copies a batch out of Arrow; a batch of another table has none. Columns
 // are found by name, and one that the record lacks is left zero, so folders
 // written before a column was added still open.
-func (t Table[Row]) Rows(batch Batch) ([]Row, error) {
+func (t Table[Row]) Rows(batch Batch) (rows []Row, err error) {
+	err = t.Append(&rows, batch)
+	return rows, err
+}
+
+// Append adds a batch's [Table.Rows] to a slice, in its spare room if it has any.
+func (t Table[Row]) Append(rows *[]Row, batch Batch) error {
 	if batch.Table != t.name {
-		return nil, nil
+		return nil
 	}
-	rows := make([]Row, batch.Record.NumRows())
-	all := reflect.ValueOf(rows)
+	all := slices.Grow(*rows, int(batch.Record.NumRows()))[:len(*rows)+int(batch.Record.NumRows())]
+	clear(all[len(*rows):])
+	added := reflect.ValueOf(all[len(*rows):])
 	for c, field := range t.schema.Fields() {
 		for _, found := range batch.Record.Schema().FieldIndices(field.Name) {
 			column := batch.Record.Column(found)
 			if !arrow.TypeEqual(column.DataType(), field.Type) {
-				return nil, fmt.Errorf("column %s of table %s holds %v, not %v", field.Name, t.name, column.DataType(), field.Type)
+				return fmt.Errorf("column %s of table %s holds %v, not %v", field.Name, t.name, column.DataType(), field.Type)
 			}
-			setColumn(all, c, field.Nullable, column)
+			if column.NullN() < column.Len() {
+				setColumn(added, c, field.Nullable, column)
+			}
 		}
 	}
-	return rows, nil
-}
-
-// Append adds a batch's [Table.Rows] to a slice.
-func (t Table[Row]) Append(rows *[]Row, batch Batch) error {
-	more, err := t.Rows(batch)
-	*rows = append(*rows, more...)
-	return err
+	*rows = all
+	return nil
 }
 
 func setColumn(rows reflect.Value, c int, nullable bool, column arrow.Array) {

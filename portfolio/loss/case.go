@@ -70,4 +70,4 @@ func (c Case) Validate() error {
 	return nil
 }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+func finite(x float64) bool { return x >= -math.MaxFloat64 && x <= math.MaxFloat64 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // maxArrangedDims is where arranging stops paying: with many dimensions, the
@@ -59,22 +61,27 @@ func (s *Scenarios) Arrange(ctx context.Context) error {
 	}
 	a, scale := s.fitArrangement()
 	places := s.places(a, scale)
-	column := make([]float32, s.count)
+	column := aligned(s.count)
 	for dim := range s.dims {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for tile := range s.tiles() {
-			for i, x := range s.column(tile, dim) {
-				column[places[tile*TileSize+i]] = x
+		s.share(s.tiles(), func(from, to int) {
+			for tile := from; tile < to; tile++ {
+				for i, x := range s.column(tile, dim) {
+					column[places[tile*TileSize+i]] = x
+				}
 			}
-		}
-		for tile := range s.tiles() {
-			copy(s.column(tile, dim), column[tile*TileSize:])
-		}
+		})
+		s.share(s.tiles(), func(from, to int) {
+			for tile := from; tile < to; tile++ {
+				copy(s.column(tile, dim), column[tile*TileSize:])
+			}
+		})
 	}
-	s.eachPolar(a, func(means, radii []float64) {
-		a.extents = append(a.extents, extent{float32(slices.Min(means)), float32(slices.Max(means)), float32(slices.Max(radii))})
+	a.extents = make([]extent, s.tiles())
+	s.eachPolar(a, func(tile int, means, radii []float64) {
+		a.extents[tile] = extent{float32(floats.Min(means)), float32(floats.Max(means)), float32(floats.Max(radii))}
 	})
 	s.arranged = a
 	return nil
@@ -123,25 +130,27 @@ func (s *Scenarios) means(tile int, buffer []float64) []float64 {
 	return means
 }
 
-// eachPolar calls visit with the t and ρ of each tile's scenarios.
-func (s *Scenarios) eachPolar(a *arrangement, visit func(means, radii []float64)) {
-	var meanBuffer, radiusBuffer [TileSize]float64
-	for tile := range s.tiles() {
-		means := s.means(tile, meanBuffer[:])
-		radii := radiusBuffer[:len(means)]
-		clear(radii)
-		for dim, beta := range a.beta {
-			perSpread := 1 / a.spread[dim]
-			for i, x := range s.column(tile, dim) {
-				residual := (float64(x) - beta*means[i]) * perSpread
-				radii[i] += residual * residual
+// eachPolar calls visit, concurrently, with the t and ρ of each tile's scenarios.
+func (s *Scenarios) eachPolar(a *arrangement, visit func(tile int, means, radii []float64)) {
+	s.share(s.tiles(), func(from, to int) {
+		var meanBuffer, radiusBuffer [TileSize]float64
+		for tile := from; tile < to; tile++ {
+			means := s.means(tile, meanBuffer[:])
+			radii := radiusBuffer[:len(means)]
+			clear(radii)
+			for dim, beta := range a.beta {
+				perSpread := 1 / a.spread[dim]
+				for i, x := range s.column(tile, dim) {
+					residual := (float64(x) - beta*means[i]) * perSpread
+					radii[i] += residual * residual
+				}
 			}
+			for i, square := range radii {
+				radii[i] = math.Sqrt(square)
+			}
+			visit(tile, means, radii)
 		}
-		for i, square := range radii {
-			radii[i] = math.Sqrt(square)
-		}
-		visit(means, radii)
-	}
+	})
 }
 
 // places sorts by counting: into rings of ρ, and within a ring by t, up and down
@@ -150,16 +159,20 @@ func (s *Scenarios) places(a *arrangement, scale float64) []int32 {
 	const steps, widestMean, widestRadius = 256, 4, 3 // the last two in units of a typical t and ρ
 	rings := int(widestRadius * math.Sqrt(float64(s.tiles())) / 2)
 	cell := func(share float64, cells int) int { return min(max(int(min(share, 1)*float64(cells)), 0), cells-1) }
-	places, starts := make([]int32, 0, s.count), make([]int32, rings*steps+1)
+	places, starts := make([]int32, s.count), make([]int32, rings*steps+1)
 	perRadius, perMean := 1/(widestRadius*math.Sqrt(float64(s.dims))), 0.5/(widestMean*scale)
-	s.eachPolar(a, func(means, radii []float64) {
+	s.eachPolar(a, func(tile int, means, radii []float64) {
 		for i, t := range means {
 			ring, step := cell(radii[i]*perRadius, rings), cell(0.5+t*perMean, steps)
-			key := ring*steps + (step ^ ring&1*(steps-1))
-			places = append(places, int32(key))
-			starts[key+1]++
+			if ring%2 == 1 {
+				step = steps - 1 - step
+			}
+			places[tile*TileSize+i] = int32(ring*steps + step)
 		}
 	})
+	for _, key := range places {
+		starts[key+1]++
+	}
 	for key := 1; key < len(starts); key++ {
 		starts[key] += starts[key-1]
 	}

@@ -25,7 +25,7 @@ func storedMarket(tb testing.TB, asset func(int) Row, count int, draw func(*rand
 		assets[i] = asset(i)
 	}
 	s := drawn(11, count, draw).Combine(assets)
-	err := s.Store(tb.Context(), 1)
+	err := s.Store(tb.Context(), 3)
 	if arranged && err == nil {
 		err = s.Arrange(tb.Context())
 	}

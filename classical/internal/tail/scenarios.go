@@ -57,18 +57,23 @@ func (s *Scenarios) Store(ctx context.Context, workers int) error {
 
 // drawAll fills values with the tiles from first on.
 func (s *Scenarios) drawAll(ctx context.Context, first int, values []float32) error {
+	s.share(len(values)/s.tileLen(), func(from, to int) {
+		fill := s.filler()
+		for i := from; i < to && ctx.Err() == nil; i++ {
+			s.draw(fill, first+i, values[i*s.tileLen():][:s.tileLen()])
+		}
+	})
+	return ctx.Err()
+}
+
+// share splits the numbers below count among the workers, and waits for them.
+func (s *Scenarios) share(count int, work func(from, to int)) {
 	var group sync.WaitGroup
-	count := len(values) / s.tileLen()
-	for worker := range s.workers {
-		group.Go(func() {
-			fill := s.filler()
-			for i := worker * count / s.workers; i < (worker+1)*count/s.workers && ctx.Err() == nil; i++ {
-				s.draw(fill, first+i, values[i*s.tileLen():][:s.tileLen()])
-			}
-		})
+	workers := min(s.workers, count)
+	for worker := range workers {
+		group.Go(func() { work(worker*count/workers, (worker+1)*count/workers) })
 	}
 	group.Wait()
-	return ctx.Err()
 }
 
 // draw pads the last tile with NaNs, which no kernel keeps.
@@ -170,6 +175,7 @@ func pad(values []float32) {
 // aligned returns a slice that starts on a cache line, so no vector load straddles two.
 func aligned(n int) []float32 {
 	values := make([]float32, n+15)
+	preferHugePages(values)
 	skip := int(-uintptr(unsafe.Pointer(&values[0]))%64) / 4
 	return values[skip : skip+n]
 }

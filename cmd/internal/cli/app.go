@@ -81,6 +81,8 @@ func (a *App) start(cmd *cobra.Command, _ []string) error {
 
 // Main runs the command line and returns the exit code.
 func (a *App) Main() (code int) {
+	// A streaming job keeps so little that the collector would run all the time. These pages are never touched.
+	defer runtime.KeepAlive(make([]byte, 32<<20))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once

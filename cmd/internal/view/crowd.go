@@ -18,6 +18,8 @@ type crowd struct {
 	changes totals[changeTotal]
 	horizon int64
 	since   string
+	// batch is reused for the rows of each.
+	batch tables
 }
 
 type line struct {
@@ -60,7 +62,8 @@ type changeTotal struct {
 }
 
 func (c *crowd) add(batch results.Batch) error {
-	var t tables
+	t := &c.batch
+	t.risk, t.scores, t.changes = t.risk[:0], t.scores[:0], t.changes[:0]
 	err := cmp.Or(results.RiskTable.Append(&t.risk, batch), results.ScorecardTable.Append(&t.scores, batch), results.ChangesTable.Append(&t.changes, batch))
 	for i := range t.risk {
 		r := &t.risk[i]

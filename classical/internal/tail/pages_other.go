@@ -1,0 +1,5 @@
+//go:build !linux
+
+package tail
+
+func preferHugePages([]float32) {}
