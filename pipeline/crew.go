@@ -31,17 +31,15 @@ func (c cores) work(ctx context.Context, stage string, task func(*crew)) (result
 	return results.Timing{Stage: stage, Seconds: time.Duration(team.busy.Load()).Seconds()}, ctx.Err()
 }
 
-func (c *crew) enter() {
-	c.cores <- struct{}{}
-	c.busy.Add(-int64(time.Since(c.start)))
-}
+func (c *crew) enter() { c.enterUnless(nil) }
 
-func (c *crew) tryEnter() bool {
+// enterUnless waits for a core, and gives up if finished is closed first.
+func (c *crew) enterUnless(finished <-chan struct{}) bool {
 	select {
 	case c.cores <- struct{}{}:
 		c.busy.Add(-int64(time.Since(c.start)))
 		return true
-	default:
+	case <-finished:
 		return false
 	}
 }
@@ -55,21 +53,28 @@ func (c *crew) leave() {
 // idle meanwhile. Calls may nest.
 func (c *crew) each(count int, do func(i int)) {
 	var next atomic.Int64
+	var helped atomic.Bool
 	var helpers sync.WaitGroup
-	var drain func() (helped bool)
-	drain = func() (helped bool) {
+	finished := make(chan struct{})
+	var drain func()
+	drain = func() {
+		if int(next.Load())+1 < count && cap(c.cores) > 1 && c.ctx.Err() == nil {
+			helpers.Go(func() {
+				if c.enterUnless(finished) {
+					helped.Store(true)
+					drain()
+					c.leave()
+				}
+			})
+		}
 		for i := int(next.Add(1)) - 1; i < count && c.ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-			if i+1 < count && c.tryEnter() {
-				helped = true
-				helpers.Go(func() { drain(); c.leave() })
-			}
 			do(i)
 		}
-		return helped
 	}
-	if drain() {
+	drain()
+	if close(finished); helped.Load() { // the helpers may take a while, and another stage can use this core
 		c.leave()
-		helpers.Wait()
-		c.enter()
+		defer c.enter()
 	}
+	helpers.Wait()
 }

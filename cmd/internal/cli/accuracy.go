@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -23,6 +24,8 @@ func (a *App) Accuracy() *cobra.Command {
 			if err := a.Complete(&s.Settings); err != nil {
 				return err
 			}
+			// The reference's scenarios are most of the heap and stay, so it need not double before each collection.
+			debug.SetGCPercent(40)
 			job, release, err := s.Job(cmd.Context())
 			if err != nil {
 				return err
