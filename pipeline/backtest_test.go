@@ -78,8 +78,12 @@ func TestBacktestEqualsASlowTwin(t *testing.T) {
 		if score := c.Scorecard[0]; score.Observations != 69 || score.Exceptions != exceptions || exceptions == 0 {
 			t.Errorf("%s: got %+v, want 69 days with %d exceptions", kind, score, exceptions)
 		}
-		if worst := slices.Max(losses); !near(c.Stress[0].Loss, worst, 1e-9) || c.Stress[0].FirstDate != firstDay+1+data.Date(slices.Index(losses, worst)) {
-			t.Errorf("%s: the worst day is %+v, want a loss of %v", kind, c.Stress[0], worst)
+		for i, days := range []int{1, 5, 20} {
+			sums := loss.OverlappingSums(losses, days)
+			first := firstDay + 1 + data.Date(slices.Index(sums, slices.Max(sums)))
+			if got := c.Stress[i]; !near(got.Loss, slices.Max(sums), 1e-9) || got.FirstDate != first || got.LastDate != first+data.Date(days-1) {
+				t.Errorf("%s: got %+v, want a loss of %v in the %d days from %v", kind, got, slices.Max(sums), days, first)
+			}
 		}
 	}
 }

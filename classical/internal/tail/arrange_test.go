@@ -1,6 +1,7 @@
 package tail
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -69,6 +70,25 @@ func TestArrangingChangesNoBand(t *testing.T) {
 					t.Fatalf("got %d of %d rows, and the error %v", checked, len(rows), err)
 				}
 			})
+		}
+	}
+}
+
+// With few dimensions the bound is nearly reached, so a looser one would show.
+func TestNoLossExceedsItsTilesBound(t *testing.T) {
+	for dims := 1; dims <= 4; dims++ {
+		s := drawn(dims, 5000, shapes["heavy"])
+		if err := errors.Join(s.Store(t.Context(), 1), s.Arrange(t.Context())); err != nil {
+			t.Fatal(err)
+		}
+		for _, row := range randomRows(20, dims) {
+			for tile, extent := range s.arranged.extents {
+				jobs := []job{{terms: row, out: make([]float32, 0, TileSize+slack)}}
+				scanGo(s.reader()(tile), jobs, -infinity)
+				if worst := slices.Max(jobs[0].out); !s.arranged.reachOf(row).exceeds(extent, math.Nextafter32(worst, -infinity)) {
+					t.Fatalf("%v loses %v in a tile of %+v, which its bound rules out", row, worst, extent)
+				}
+			}
 		}
 	}
 }
