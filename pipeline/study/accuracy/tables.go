@@ -194,7 +194,7 @@ func (t *tally) findings(summary, reference []summaryRow) (notes []string) {
 	return append(notes,
 		"The column coverage is the share of intervals that hold the reference. Portfolios share scenarios, so their errors are correlated and coverage varies from seed to seed. "+
 			"An interval as narrow as the reference's own error often misses it, so exact_coverage has the share that hold the closed form.",
-		fmt.Sprintf("The distances are means over the first portfolios, at most %d. Importance sampling and the quantum grids resolve only the tail, so compare them by tail_ks_distance.", subset))
+		fmt.Sprintf("The distances are means over the first portfolios, at most %d. Importance sampling aims only at the tail, so compare it by tail_ks_distance.", subset))
 }
 
 var figures = func() []results.Figure {
