@@ -91,6 +91,9 @@ func readConfig(path string) (*config, error) {
 		}
 		return nil, fmt.Errorf("%s: %w; write each setting once, in UTF-8, as in window = 250 or prices = 'data'", path, err)
 	}
+	if len(c.keys) == 0 {
+		return nil, fmt.Errorf("--config: %s has no settings; add some, such as prices = 'data', or leave the flag out", path)
+	}
 	return c, nil
 }
 

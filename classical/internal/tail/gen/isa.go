@@ -3,8 +3,8 @@ package main
 import (
 	"sync"
 
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo reads as assembly
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // as above
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo reads as assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive // as above
 	"github.com/mmcloughlin/avo/reg"
 )
 
