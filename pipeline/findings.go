@@ -23,14 +23,19 @@ func (j *Job) logWarnings(ctx context.Context) {
 	}
 }
 
-func (j *Job) quality(mem memory.Allocator) (results.Shard, error) {
-	rows := make([]results.Finding, len(j.Findings))
-	for i, f := range j.Findings {
+// QualityRows returns findings as the table quality holds them.
+func QualityRows(findings []ingest.Finding) []results.Finding {
+	rows := make([]results.Finding, len(findings))
+	for i, f := range findings {
 		rows[i] = results.Finding{Symbol: f.Symbol, Date: results.When(!f.Undated, f.Date), Finding: f.Kind, Detail: f.Detail, Warning: f.Warn}
 	}
+	return rows
+}
+
+func (j *Job) quality(mem memory.Allocator) (results.Shard, error) {
 	t := &tables{mem: mem}
 	if len(j.Manifest.Inputs) > 0 || j.Manifest.Synthetic {
-		addTable(t, results.QualityTable, rows)
+		addTable(t, results.QualityTable, QualityRows(j.Findings))
 	}
 	return t.done()
 }

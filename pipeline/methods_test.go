@@ -164,7 +164,7 @@ func TestRangeVaRIsNotBelowItsVaR(t *testing.T) {
 	}
 }
 
-func TestBadSpecsSayWhatToDo(t *testing.T) {
+func TestBadSpecsNameTheRemedy(t *testing.T) {
 	for spec, want := range map[string]string{
 		"monte":                      `unknown method "monte"; use parametric, historical`,
 		"mc:sample=5":                `mc has no key "sample"; use samples, dist`,

@@ -28,7 +28,7 @@ func (e Estimator) Estimate(ctx context.Context, c loss.Case, asks []loss.Ask) (
 		}
 		switch estimates[i] = detail.Estimate; {
 		case c.Stated != nil && j != nil:
-			estimates[i].AddNote(gridNote(c.Stated, ask, s.law.outer(ask.Of(model(j.grid, j.signal)))))
+			estimates[i].AddNote(gridNote(c.Stated, ask, s.loaded(j, ask)))
 		case c.Stated == nil && e.Dist == loss.EmpiricalFamily:
 			estimates[i].AddNote(ask.Level.ThinTailNote(len(c.Losses) - c.Days() + 1))
 		}
@@ -65,7 +65,7 @@ func (e Estimator) Explain(ctx context.Context, c loss.Case, ask loss.Ask) (Deta
 	}
 	detail, j, err := s.answer(ask)
 	if detail.Exact = detail.Value; j != nil {
-		detail.Exact = s.law.outer(ask.Of(model(j.grid, j.signal)))
+		detail.Exact = s.loaded(j, ask)
 	}
 	return detail, err
 }
@@ -117,6 +117,11 @@ func (e Estimator) newSession(ctx context.Context, c loss.Case, asks []loss.Ask)
 	}
 	law, err := e.fit(c)
 	return &session{ctx: ctx, settings: e, law: law, stream: c.Own}, err
+}
+
+// loaded returns the measure of the distribution that the job put on the register.
+func (s *session) loaded(j *job, ask loss.Ask) float64 {
+	return s.law.outer(ask.Of(model(j.grid, j.signal)))
 }
 
 // answer returns the job too, unless there was an error or nothing to estimate.

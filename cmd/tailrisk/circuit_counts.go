@@ -6,18 +6,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/tailrisk/tailrisk/cmd/internal/cli"
 	"github.com/tailrisk/tailrisk/data/results"
@@ -111,12 +107,7 @@ func (c circuitFlags) readPlan() (plan ladderPlan, err error) {
 
 // readJSON returns a file that is valid JSON, without any byte order mark.
 func readJSON(path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // only read
-	content, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), maxCountsBytes+1))
+	content, err := cli.ReadText(path, maxCountsBytes)
 	if err != nil {
 		return nil, err
 	}

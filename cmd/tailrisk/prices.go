@@ -54,7 +54,7 @@ as written. With no path and no flags of its own, it shows the synthetic sample 
 			}
 			defer quotes.Release()
 			if quality {
-				return cli.PrintRows(app, cmd, results.QualityTable, qualityRows(quotes.Findings))
+				return cli.PrintRows(app, cmd, results.QualityTable, pipeline.QualityRows(quotes.Findings))
 			}
 			logFindings(cmd.Context(), quotes.Findings)
 			return cli.PrintRows(app, cmd, pricesTable, seriesRows(quotes.Series))
@@ -89,13 +89,6 @@ func seriesRows(series []ingest.Series) (rows []priceSeries) {
 	for _, s := range series {
 		first, last := s.Bars.At(0), s.Bars.At(s.Bars.Len()-1)
 		rows = append(rows, priceSeries{s.Symbol, int64(s.Bars.Len()), first.Date, first.Price, last.Date, last.Price, s.PriceColumn})
-	}
-	return rows
-}
-
-func qualityRows(findings []ingest.Finding) (rows []results.Finding) {
-	for _, f := range findings {
-		rows = append(rows, results.Finding{Symbol: f.Symbol, Date: results.When(!f.Undated, f.Date), Finding: f.Kind, Detail: f.Detail, Warning: f.Warn})
 	}
 	return rows
 }

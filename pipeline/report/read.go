@@ -207,11 +207,10 @@ func hand[Row any](batch results.Batch, table results.Table[Row], wanted []*port
 		}
 		for _, p := range filter(wanted, func(p *portfolio) bool { return p.name == name }) {
 			part := batch.Record.NewSlice(int64(from), int64(to))
-			rows, err := table.Rows(results.Batch{Table: batch.Table, Record: part})
+			err := table.Append(field(p), results.Batch{Table: batch.Table, Record: part})
 			if part.Release(); err != nil {
 				return err
 			}
-			*field(p) = append(*field(p), rows...)
 		}
 	}
 	return nil

@@ -68,9 +68,6 @@ func (a *App) start(cmd *cobra.Command, _ []string) error {
 			return err
 		}
 	}
-	if err := cmd.ValidateRequiredFlags(); err != nil {
-		return flagError(cmd, err)
-	}
 	if a.Workers > 0 && a.Workers < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(a.Workers)
 	}

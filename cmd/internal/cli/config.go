@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -15,8 +14,6 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/tailrisk/tailrisk/data/results"
 )
@@ -71,12 +68,7 @@ func (a *App) checkConfiguredOut(dir, command string) error {
 }
 
 func readConfig(path string) (*config, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("--config: %w; name a TOML file", err)
-	}
-	defer file.Close() //nolint:errcheck // only read
-	content, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), maxConfigBytes+1))
+	content, err := ReadText(path, maxConfigBytes)
 	if err != nil {
 		return nil, fmt.Errorf("--config: %w; name a TOML file", err)
 	}

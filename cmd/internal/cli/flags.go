@@ -89,10 +89,7 @@ func List[T any](f Flags, name string, target *[]T, parse func(string) (T, error
 
 // Choice adds a flag whose value is one of the options.
 func Choice[T ~string](f Flags, name string, target *T, usage string, options ...T) {
-	var names []string
-	for _, option := range options {
-		names = append(names, string(option))
-	}
+	names := words(options)
 	Var(f, name, target, func(text string) (T, error) {
 		if !slices.Contains(names, strings.ToLower(text)) {
 			return *target, fmt.Errorf("%q is unknown; use %s", text, strings.Join(names, " or "))

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -103,9 +102,4 @@ func parseDays(text string) (*int, error) {
 		return nil, fmt.Errorf("%q is not a number of days; write it as 4 or 4d", text)
 	}
 	return &days, nil
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }

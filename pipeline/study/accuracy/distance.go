@@ -27,8 +27,10 @@ func (t *tally) distances(ctx context.Context) (map[line]distance, error) {
 		if reference == nil {
 			continue
 		}
+		margin := 1e-9 * reference.StdDev() // wider than the rounding between two ways to one loss
+		body := probe(reference, 0, margin)
 		for _, level := range t.study.Levels {
-			body, tail := probe(reference, 0), probe(reference, float64(level))
+			tail := probe(reference, float64(level), margin)
 			for _, m := range t.methods[2:] {
 				if err := ctx.Err(); err != nil {
 					return nil, err
@@ -62,9 +64,8 @@ func (t *tally) model(portfolio int, m pipeline.Method, level loss.Level) loss.D
 
 type point struct{ loss, survival float64 }
 
-// probe samples a distribution from a probability up, just below and just above each quantile.
-func probe(d loss.Distribution, from float64) (points []point) {
-	margin := 1e-9 * d.StdDev() // wider than the rounding between two ways to one loss
+// probe samples a distribution from a probability up, a margin below and above each quantile.
+func probe(d loss.Distribution, from, margin float64) (points []point) {
 	for i := range probes {
 		x := d.Quantile(from + (1-from)*(float64(i)+0.5)/probes)
 		if len(points) == 0 || x+margin > points[len(points)-1].loss {
